@@ -1,0 +1,52 @@
+"""What the benchmark scripts share: where the data is, measured processes, and tables."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+DATA = Path(os.environ.get("WARDPLAN_DATA") or Path(__file__).parents[2] / "shared" / "benchmarks")
+
+
+@dataclass
+class Run:
+    answer: dict
+    seconds: float
+    megabytes: float
+
+
+def measure(*arguments):
+    """Run Python with these arguments in a new process that prints one JSON object."""
+    started = time.monotonic()
+    with subprocess.Popen(
+        [sys.executable, *map(str, arguments)], stdout=subprocess.PIPE
+    ) as process:
+        output = process.stdout.read()
+        _, _, usage = os.wait4(process.pid, 0)
+    kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
+    return Run(json.loads(output or "{}"), time.monotonic() - started, kilobytes / 1024)
+
+
+def command(*arguments):
+    return measure("-m", "wardplan", *arguments, "--json")
+
+
+def numbers(text):
+    """`1-3,7` as [1, 2, 3, 7]."""
+    spans = ([int(end) for end in part.split("-")] for part in text.split(","))
+    return [n for span in spans for n in range(span[0], span[-1] + 1)]
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def row(*cells):
+    """One line of a Markdown table, printed at once so that a long run can be followed."""
+    shown = ("none" if x is None else f"{x:.2f}" if isinstance(x, float) else str(x) for x in cells)
+    print(f"| {' | '.join(shown)} |", flush=True)

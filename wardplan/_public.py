@@ -1,0 +1,67 @@
+"""The public names of `wardplan`. Each problem's own are in `wardplan.models.<problem>`."""
+
+from wardplan.api import check, save
+from wardplan.core.arithmetic import maximum, minimum, total
+from wardplan.core.base import Condition, Constraint, Expr
+from wardplan.core.counting import count, distinct_count, element, weighted_count
+from wardplan.core.errors import InputError, MethodError, ModelError, WardplanError
+from wardplan.core.intervals import Cumulative, Interval, NoOverlap, Precedence
+from wardplan.core.logic import all_of, any_of
+from wardplan.core.model import Model
+from wardplan.core.places import HOURS, Unit
+from wardplan.core.relations import AllDifferent, Table
+from wardplan.core.result import Result, Verdict, Violation
+from wardplan.core.rules import Rule, cost, reward, rule
+from wardplan.core.sequences import Automaton, Forbid, Pattern
+from wardplan.core.variables import Var, VarArray
+from wardplan.instances.examples import example, examples
+from wardplan.instances.problems import generate, load
+from wardplan.solvers.run import Progress, solve
+
+__all__ = [
+    "HOURS",
+    "AllDifferent",
+    "Automaton",
+    "Condition",
+    "Constraint",
+    "Cumulative",
+    "Expr",
+    "Forbid",
+    "InputError",
+    "Interval",
+    "MethodError",
+    "Model",
+    "ModelError",
+    "NoOverlap",
+    "Pattern",
+    "Precedence",
+    "Progress",
+    "Result",
+    "Rule",
+    "Table",
+    "Unit",
+    "Var",
+    "VarArray",
+    "Verdict",
+    "Violation",
+    "WardplanError",
+    "all_of",
+    "any_of",
+    "check",
+    "cost",
+    "count",
+    "distinct_count",
+    "element",
+    "example",
+    "examples",
+    "generate",
+    "load",
+    "maximum",
+    "minimum",
+    "reward",
+    "rule",
+    "save",
+    "solve",
+    "total",
+    "weighted_count",
+]

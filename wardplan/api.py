@@ -1,0 +1,64 @@
+"""The calls that join files to the checker: `check` and `save`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from wardplan.core.base import Values
+from wardplan.core.errors import ModelError
+from wardplan.core.result import Result, Verdict, Violation
+from wardplan.instances.files import PathLike
+from wardplan.instances.problems import save_problem
+from wardplan.instances.schedules import read_schedule, save_schedule
+from wardplan.models.data import Data
+from wardplan.models.problem import Problem, Subject, unwrap
+from wardplan.propagators import checker
+
+# A result, a schedule file, a schedule's rows, or a value for each variable.
+Schedule = Result | PathLike | Sequence[Data] | checker.Assignment
+
+
+def read(
+    subject: Subject, schedule: Schedule, encoding: str | None = None
+) -> tuple[Values, list[Violation]]:
+    """Any form of schedule as values, with what is wrong that the values cannot show."""
+    model, problem = unwrap(subject)
+    given: Any = schedule
+    if isinstance(schedule, Result):
+        if not schedule.found:
+            raise ModelError(f"The status is {schedule.status}, so there is no schedule.")
+        given = (
+            schedule.values if problem is None or schedule.schedule is None else schedule.schedule
+        )
+    if isinstance(given, str | os.PathLike):
+        if problem is None:
+            raise ModelError("A bare Model has no schedule files. Give a value for each variable.")
+        return read_schedule(problem, given, encoding=encoding)
+    if problem and isinstance(given, list | tuple) and all(isinstance(x, Data) for x in given):
+        return problem.assignment(given)
+    return checker.as_values(model, given), []
+
+
+def check(subject: Subject, schedule: Schedule, *, encoding: str | None = None) -> Verdict:
+    """Score a schedule against every rule, without a solver."""
+    values, malformed = read(subject, schedule, encoding)
+    verdict = checker.check(unwrap(subject)[0], values)
+    return replace(verdict, violations=[*malformed, *verdict.violations])
+
+
+def save(problem: Problem[Any], path: PathLike, schedule: Schedule | None = None) -> None:
+    """Write a schedule of the problem, or with none the problem itself. The extension picks the
+    format, and the file is replaced atomically."""
+    if not isinstance(problem, Problem):
+        raise ModelError("Give the problem first, as in save(roster, 'roster.json', result).")
+    if schedule is None:
+        save_problem(problem, path)
+        return
+    values, malformed = read(problem, schedule)
+    if malformed:
+        raise ModelError(f"This schedule cannot be written whole: {malformed[0].message}.")
+    result = schedule if isinstance(schedule, Result) else None
+    save_schedule(problem, problem.schedule(values), path, result)

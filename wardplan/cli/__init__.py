@@ -1,0 +1,1 @@
+"""The `wardplan` command: parse, call the library, print."""

@@ -1,0 +1,136 @@
+"""The commands and their flags. The work is imported late, so `--help` is quick."""
+
+from __future__ import annotations
+
+import gc
+import sys
+import time
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import wardplan
+
+app = typer.Typer(
+    help="Hospital scheduling: write a rule once, and every method obeys it.",
+    epilog="Exit status: 0 done; 1 infeasible or a hard rule broken; 2 bad input; 3 out of time.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+File = Annotated[Path, Argument(metavar="FILE", help="The problem.", show_default=False)]
+Schedule = Annotated[Path, Argument(metavar="SCHEDULE", help="A schedule of that problem.")]
+Rules = Annotated[list[Path] | None, Option(metavar="FILE.py", help="Add the rules in this file.")]
+Method = Annotated[str, Option(metavar="M", help="See `wardplan list methods`.")]
+TimeLimit = Annotated[float, Option(metavar="S", min=0, help="Seconds for the whole command.")]
+Workers = Annotated[int | None, Option(metavar="N", min=1, help="Threads. [default: all cores]")]
+Seed = Annotated[int, Option(metavar="N", help="Seed for random choices.")]
+Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="A setting.")]
+Out = Annotated[list[Path] | None, Option(metavar="FILE", help="Write here; may be repeated.")]
+Format = Annotated[str | None, Option(metavar="NAME", help="FILE's format, if not recognised.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="The input's, such as cp1250.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+
+
+class Topic(StrEnum):
+    rules = "rules"
+    methods = "methods"
+    presets = "presets"
+
+
+def _run(command: str, arguments: dict[str, Any]) -> None:
+    started = time.monotonic()
+    from wardplan.cli.session import run
+
+    raise typer.Exit(run(command, arguments, started))
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"wardplan {wardplan.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, Option("--version", callback=_version, help="Show it.")] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def solve(
+    file: File,
+    method: Method = "auto",
+    time_limit: TimeLimit = 60,
+    workers: Workers = None,
+    seed: Seed = 0,
+    settings: Settings = None,
+    out: Out = None,
+    rules: Rules = None,
+    hint: Annotated[Path | None, Option(metavar="SCHEDULE", help="Start from this.")] = None,
+    format: Format = None,
+    encoding: Encoding = None,
+    json: Json = False,
+) -> None:
+    """Find the best schedule, and check it."""
+    _run("solving:solve", locals())
+
+
+@app.command()
+def check(
+    file: File,
+    schedule: Schedule,
+    rules: Rules = None,
+    penalties: Annotated[bool, Option("--penalties", help="List each soft cost too.")] = False,
+    format: Format = None,
+    encoding: Encoding = None,
+    json: Json = False,
+) -> None:
+    """Score a schedule against every rule."""
+    _run("solving:check", locals())
+
+
+@app.command()
+def generate(
+    preset: Annotated[str, Argument(metavar="PRESET", help="See `wardplan list presets`.")],
+    out: Annotated[Path, Option(metavar="FILE", help="The file to write.")],
+    seed: Seed = 0,
+    settings: Settings = None,
+    json: Json = False,
+) -> None:
+    """Make up a problem."""
+    _run("library:generate", locals())
+
+
+@app.command()
+def example(
+    name: Annotated[str | None, Argument(metavar="[NAME]")] = None,
+    folder: Annotated[Path | None, Argument(metavar="[FOLDER]")] = None,
+    json: Json = False,
+) -> None:
+    """List the packaged examples, or copy one out to edit."""
+    _run("library:example", locals())
+
+
+@app.command("list")
+def list_(topic: Topic, json: Json = False) -> None:
+    """List the rules, methods or presets."""
+    _run("library:listing", locals())
+
+
+def main() -> None:
+    # A model is millions of long-lived objects, which frequent collections would only rescan.
+    gc.set_threshold(100_000, 20, 100)
+    for stream in sys.stdout, sys.stderr:
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="wardplan")
+    finally:
+        gc.freeze()

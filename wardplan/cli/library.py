@@ -1,0 +1,84 @@
+"""The `generate`, `example` and `list` commands."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterator
+from typing import Any
+
+from wardplan import api
+from wardplan.cli.session import DONE, Session
+from wardplan.core.options import default_options
+from wardplan.core.places import to_json
+from wardplan.instances import examples
+from wardplan.instances.problems import build_preset
+from wardplan.instances.registry import PRESETS, PROBLEMS, resolve
+from wardplan.instances.validation import schemas_in
+from wardplan.models.data import RuleData
+from wardplan.reports.terminal import print_table
+from wardplan.solvers.registry import METHODS
+
+
+def generate(session: Session) -> int:
+    args = session.args
+    session.check_output(args.out)
+    api.save(build_preset(args.preset, args.seed, session.settings), args.out)
+    session.wrote(args.out)
+    session.emit({"files": [str(args.out)]})
+    return DONE
+
+
+def example(session: Session) -> int:
+    if session.args.name is None:
+        found = examples.examples().items()
+        return _show(session, "examples", [{"name": n, "summary": text} for n, text in found])
+    files = examples.example(session.args.name, session.args.folder)
+    for path in files:
+        session.wrote(path)
+    session.emit({"files": list(map(str, files))})
+    return DONE
+
+
+def listing(session: Session) -> int:
+    topic = session.args.topic.value
+    items = {"rules": _rules, "methods": _methods, "presets": _presets}[topic]()
+    return _show(session, topic, list(items))
+
+
+def _show(session: Session, topic: str, items: list[dict[str, Any]]) -> int:
+    def cell(value: Any) -> str:
+        if isinstance(value, dict):
+            value = [f"{key}={default}" for key, default in value.items()]
+        return ", ".join(value) if isinstance(value, list) else value
+
+    rows = [[cell(value) for value in item.values()] for item in items]
+    print_table(session.out, [key.title() for key in items[0]], rows)
+    session.emit({topic: to_json(items)})
+    return DONE
+
+
+def _summary(thing: Any) -> str:
+    return " ".join((inspect.getdoc(thing) or "").split("\n\n")[0].split())
+
+
+def _rules() -> Iterator[dict[str, Any]]:
+    for kind, target in PROBLEMS.items():
+        for rule in schemas_in(resolve(target).data_type.model_fields["rules"].annotation):
+            keys = [key for key in rule.model_fields if key not in ("rule", *RuleData.model_fields)]
+            name = rule.model_fields["rule"].default
+            yield {"problem": kind, "name": name, "summary": _summary(rule), "keys": keys}
+
+
+def _methods() -> Iterator[dict[str, Any]]:
+    for name, method in METHODS.items():
+        yield {
+            "name": name,
+            "summary": method.summary,
+            "settings": default_options(method.function),
+        }
+
+
+def _presets() -> Iterator[dict[str, Any]]:
+    for name, target in PRESETS.items():
+        make = resolve(target)
+        yield {"name": name, "summary": _summary(make), "settings": default_options(make)}

@@ -1,0 +1,64 @@
+"""The errors that wardplan raises on purpose. Each message says what to do about it."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+KeyPath = tuple[str | int, ...]
+
+
+class WardplanError(Exception):
+    """Base class of every deliberate error."""
+
+
+class ModelError(WardplanError):
+    """The modelling API was misused."""
+
+
+class MethodError(WardplanError):
+    """A method is unknown, is not installed, or cannot take this model or these options."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input: what, where, and the likely fix."""
+
+    problem: str
+    fix: str = ""
+    path: KeyPath = ()
+    file: str = ""
+    line: int | None = None
+
+    def under(self, *path: str | int) -> Fault:
+        """The same fault, seen from an enclosing part of the document."""
+        return replace(self, path=(*path, *self.path))
+
+    def __str__(self) -> str:
+        source = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else ""]))
+        keys = "".join(f"[{k + 1}]" if isinstance(k, int) else f".{k}" for k in self.path)
+        text = ": ".join(filter(None, [source, keys.lstrip("."), self.problem]))
+        return f"{text}. {self.fix}" if self.fix else text
+
+
+class InputError(WardplanError):
+    """Bad data. `faults` lists everything that was found wrong."""
+
+    def __init__(self, *faults: Fault) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+def suggest(given: object, known: Iterable[object]) -> str:
+    """The likely fix for a name that is not among `known`."""
+    names = [str(name) for name in known]
+    folded = {name.casefold(): name for name in names}
+    if close := difflib.get_close_matches(str(given).casefold(), folded, n=1):
+        return f"Did you mean {folded[close[0]]!r}?"
+    if not names:
+        return "None is defined."
+    return f"Choose from {', '.join(names[:16])}{', ...' if len(names) > 16 else '.'}"

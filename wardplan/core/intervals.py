@@ -1,0 +1,206 @@
+"""Half-open, possibly optional intervals, and the constraints on them.
+
+An interval that is absent, or has no length, occupies nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, pairwise
+
+from wardplan.core.arithmetic import as_expr, minimum, total
+from wardplan.core.base import Breach, Condition, Constraint, Node, Operand, Values, whole
+from wardplan.core.errors import ModelError
+from wardplan.core.logic import as_condition
+from wardplan.core.places import Unit
+
+
+class Interval(Node):
+    """The time from `start` up to, but not including, `start + duration`."""
+
+    def __init__(
+        self, start: Operand, duration: Operand, *, present: Condition | bool = True
+    ) -> None:
+        self.start, self.duration = as_expr(start), as_expr(duration)
+        self.end = self.start + self.duration
+        self.present = as_condition(present)
+        shortest = self.duration.bounds[0]
+        if shortest < 0:
+            raise ModelError(f"A duration may not be negative; this one can be {shortest}.")
+        self.occupies = self.present if shortest else self.present & (self.duration > 0)
+
+    def children(self) -> Sequence[Node]:
+        return self.start, self.duration, self.present
+
+    def when(self, condition: Condition) -> Interval:
+        """The same time, present only if `condition` holds too: `case.when(room == 2)`."""
+        return Interval(self.start, self.duration, present=self.present & condition)
+
+    def span(self, values: Values) -> tuple[int, int] | None:
+        """Start and end under an assignment, or None if it occupies nothing."""
+        if not self.occupies.value(values):
+            return None
+        start = self.start.value(values)
+        return start, start + self.duration.value(values)
+
+
+def _intervals(items: Iterable[Interval]) -> tuple[Interval, ...]:
+    intervals = tuple(items)
+    for item in intervals:
+        if not isinstance(item, Interval):
+            raise ModelError(f"Expected intervals, not {item!r}. Use Interval(start, duration).")
+    return intervals
+
+
+def _spans(intervals: Sequence[Interval], values: Values) -> list[tuple[int, int, int]]:
+    return sorted((*span, i) for i, x in enumerate(intervals) if (span := x.span(values)))
+
+
+class Precedence(Constraint):
+    """If both are present, `after` starts at least `gap` later than `before` ends."""
+
+    def __init__(self, before: Interval, after: Interval, *, gap: int = 0) -> None:
+        self.before, self.after = _intervals([before, after])
+        self.gap = whole(gap, "a gap")
+
+    def children(self) -> Sequence[Node]:
+        return self.before, self.after
+
+    def violation(self, values: Values) -> int:
+        if not (self.before.present.value(values) and self.after.present.value(values)):
+            return 0
+        return max(0, self.before.end.value(values) + self.gap - self.after.start.value(values))
+
+    def breaches(self, values: Values, unit: Unit) -> Iterator[Breach]:
+        if amount := self.violation(values):
+            yield Breach(amount, f"starts {unit.show(amount)} too early")
+
+    def decompose(self) -> Iterator[Constraint]:
+        both = self.before.present & self.after.present
+        yield both.implies(self.before.end + self.gap <= self.after.start)
+
+
+class NoOverlap(Constraint):
+    """Intervals take turns, with a set-up time between any two.
+
+    `setup` is one number, or a matrix whose `[i][j]` is the time from the end of interval i to
+    the start of a later j. The violation sums, over pairs, the least move that would part them.
+    """
+
+    def __init__(
+        self, intervals: Iterable[Interval], *, setup: int | Sequence[Sequence[int]] = 0
+    ) -> None:
+        self.intervals = _intervals(intervals)
+        size = len(self.intervals)
+        self.matrix: tuple[tuple[int, ...], ...] | None = None
+        if isinstance(setup, Iterable):
+            self.matrix = tuple(tuple(whole(x, "a set-up time") for x in row) for row in setup)
+            if [len(row) for row in self.matrix] != [size] * size:
+                raise ModelError(f"The set-up matrix must be {size} by {size}, one per interval.")
+            times = [x for i, row in enumerate(self.matrix) for j, x in enumerate(row) if i != j]
+        else:
+            times = [whole(setup, "a set-up time")]
+        self.least_setup, self.most_setup = min(times, default=0), max(times, default=0)
+        if self.least_setup < 0:
+            raise ModelError(f"A set-up time may not be negative; got {self.least_setup}.")
+
+    def children(self) -> Sequence[Node]:
+        return self.intervals
+
+    def setup(self, first: int, second: int) -> int:
+        return self.least_setup if self.matrix is None else self.matrix[first][second]
+
+    def among(self, kept: Sequence[int]) -> NoOverlap:
+        """The same constraint on the intervals at these positions only."""
+        matrix = self.matrix and [[self.matrix[i][j] for j in kept] for i in kept]
+        return NoOverlap([self.intervals[i] for i in kept], setup=matrix or self.least_setup)
+
+    def _clashes(self, values: Values) -> Iterator[tuple[int, int, int]]:
+        spans = _spans(self.intervals, values)
+        for position, (start, end, i) in enumerate(spans):
+            for later in range(position + 1, len(spans)):
+                other_start, other_end, j = spans[later]
+                if other_start >= end + self.most_setup:
+                    break
+                forward = end + self.setup(i, j) - other_start
+                if forward > 0:
+                    yield min(forward, other_end + self.setup(j, i) - start), i, j
+
+    def violation(self, values: Values) -> int:
+        return sum(amount for amount, _, _ in self._clashes(values))
+
+    def breaches(self, values: Values, unit: Unit) -> Iterator[Breach]:
+        for amount, i, j in self._clashes(values):
+            about = self.intervals[i], self.intervals[j]
+            yield Breach(amount, f"they clash by {unit.show(amount)}", about)
+
+    def pair(self, i: int, j: int) -> Constraint:
+        """What this asks of two of its intervals."""
+        a, b = self.intervals[i], self.intervals[j]
+        clash = minimum(a.end + self.setup(i, j) - b.start, b.end + self.setup(j, i) - a.start)
+        return (a.occupies & b.occupies).implies(clash <= 0)
+
+    def decompose(self) -> Iterator[Constraint]:
+        return (self.pair(i, j) for i, j in combinations(range(len(self.intervals)), 2))
+
+
+class Cumulative(Constraint):
+    """At no time do the running intervals demand more than `capacity`.
+
+    Each demands 1 unless `demands` says otherwise. The violation is the excess summed over time.
+    """
+
+    def __init__(
+        self,
+        intervals: Iterable[Interval],
+        *,
+        capacity: int,
+        demands: Iterable[Operand] | None = None,
+    ) -> None:
+        self.intervals = _intervals(intervals)
+        self.capacity = whole(capacity, "a capacity")
+        given = [1] * len(self.intervals) if demands is None else demands
+        self.demands = tuple(map(as_expr, given))
+        if len(self.demands) != len(self.intervals):
+            raise ModelError(f"Give {len(self.intervals)} demands, one per interval.")
+        if self.capacity < 0 or any(demand.bounds[0] < 0 for demand in self.demands):
+            raise ModelError("Neither the capacity nor a demand may be negative.")
+
+    def children(self) -> Sequence[Node]:
+        return *self.intervals, *self.demands
+
+    def among(self, kept: Sequence[int]) -> Cumulative:
+        """The same constraint on the intervals at these positions only."""
+        demands = [self.demands[i] for i in kept]
+        intervals = [self.intervals[i] for i in kept]
+        return Cumulative(intervals, capacity=self.capacity, demands=demands)
+
+    def _overloads(self, values: Values) -> Iterator[tuple[int, int, int]]:
+        steps: dict[int, int] = {}
+        for start, end, i in _spans(self.intervals, values):
+            demand = self.demands[i].value(values)
+            steps[start] = steps.get(start, 0) + demand
+            steps[end] = steps.get(end, 0) - demand
+        load = 0
+        for start, end in pairwise(sorted(steps)):
+            load += steps[start]
+            if load > self.capacity:
+                yield start, end, load
+
+    def violation(self, values: Values) -> int:
+        return sum((b - a) * (load - self.capacity) for a, b, load in self._overloads(values))
+
+    def breaches(self, values: Values, unit: Unit) -> Iterator[Breach]:
+        for start, end, load in self._overloads(values):
+            spans = _spans(self.intervals, values)
+            about = tuple(self.intervals[i] for a, b, i in spans if a <= start < b)
+            text = f"{load} at once for {unit.show(end - start)}, needs at most {self.capacity}"
+            yield Breach((end - start) * (load - self.capacity), text, about)
+
+    def decompose(self) -> Iterator[Constraint]:
+        loads: dict[int, list[Operand]] = {}
+        for item, demand in zip(self.intervals, self.demands, strict=True):
+            for time in range(item.start.bounds[0], item.end.bounds[1]):
+                running = item.present & (item.start <= time) & (item.end > time)
+                loads.setdefault(time, []).append(running * demand)
+        return (total(load) <= self.capacity for load in loads.values())

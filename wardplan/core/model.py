@@ -1,0 +1,283 @@
+"""The Model: variables and named constraints, as plain picklable data."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import product
+from typing import Any, Literal, TypeVar
+
+from wardplan.core.base import Clause, Constraint, Node, Operand, whole
+from wardplan.core.errors import ModelError, suggest
+from wardplan.core.intervals import Interval
+from wardplan.core.logic import Implies, as_constraint
+from wardplan.core.places import Unit, Where, common_place, number, plain_place
+from wardplan.core.rules import Cost, Yielded, check_strength, cost, exact_weight, reward
+from wardplan.core.variables import (
+    BoolVar,
+    Domain,
+    Indices,
+    Var,
+    VarArray,
+    leaves,
+    scope_of,
+    variables_of,
+)
+
+Sense = Literal["min", "max"]
+Axes = int | Mapping[str, Iterable[Any]]
+V = TypeVar("V", bound=Var)
+
+PINNED = "Pinned"
+# Leaves room for sums and weights inside 64 bits.
+_LARGEST = 10**12
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Entry:
+    """One constraint of one rule. `weight` is the cost per unit of violation; None is hard."""
+
+    rule: str
+    constraint: Constraint
+    scope: Indices
+    weight: Fraction | None
+    level: int
+    where: Where
+    owner: Any
+    unit: Unit
+    says: str
+
+    def place(self, about: Sequence[Node] = ()) -> Where:
+        """Where it applies: as the rule said, or else as far as its variables agree."""
+        nodes = about or ([] if self.where else [self.constraint])
+        inferred = common_place(var.where for node in nodes for var in variables_of(node))
+        return {**self.where, **{k: v for k, v in inferred.items() if k not in self.where}}
+
+
+class Model:
+    """Decision variables, and the rules on them.
+
+    Costs are minimised. With `sense="max"` results are reported as utility: rewards less costs.
+    """
+
+    def __init__(self, name: str = "model", *, sense: Sense = "min") -> None:
+        if sense not in ("min", "max"):
+            raise ModelError(f'sense must be "min" or "max", not {sense!r}.')
+        self.name, self.sense = name, sense
+        self.variables: list[Var] = []
+        self.entries: list[Entry] = []
+        # Every weight times `scale` is whole.
+        self.scale = 1
+        self.soft_rules: dict[str, None] = {}
+        self._levels: set[int] = set()
+        self._names: set[tuple[Any, ...]] = set()
+        self._own_arrays: set[VarArray] = set()
+
+    def integer(
+        self,
+        name: str,
+        low: int | None = None,
+        high: int | None = None,
+        *,
+        values: Iterable[int] | None = None,
+        owner: Any = None,
+        **where: Any,
+    ) -> Var:
+        """A variable from `low` to `high` inclusive, or over `values`. Keywords give its place."""
+        return self._variable(Var, name, _domain(name, low, high, values), owner, where)
+
+    def boolean(self, name: str, *, owner: Any = None, **where: Any) -> BoolVar:
+        return self._variable(BoolVar, name, range(2), owner, where)
+
+    def integers(
+        self,
+        name: str,
+        over: Axes,
+        low: int | None = None,
+        high: int | None = None,
+        *,
+        values: Iterable[int] | None = None,
+        owned_by: str | None = None,
+    ) -> VarArray:
+        """An array of `over` variables, or one over labelled axes such as `{"day": days}`.
+
+        `owned_by` names the axis whose labels are the variables' owners.
+        """
+        return self._array(Var, name, over, _domain(name, low, high, values), owned_by)
+
+    def booleans(self, name: str, over: Axes, *, owned_by: str | None = None) -> VarArray:
+        return self._array(BoolVar, name, over, range(2), owned_by)
+
+    def interval(
+        self,
+        name: str,
+        *,
+        duration: Operand,
+        earliest: int = 0,
+        latest_start: int,
+        optional: bool = False,
+        owner: Any = None,
+        **where: Any,
+    ) -> Interval:
+        """An interval with a new start variable and, if optional, a new presence variable."""
+        start = self.integer(f"{name}.start", earliest, latest_start, owner=owner, **where)
+        present = self.boolean(f"{name}.present", owner=owner, **where) if optional else True
+        return Interval(start, duration, present=present)
+
+    def _variable(self, kind: type[V], name: str, domain: Domain, owner: Any, where: Where) -> V:
+        owner = getattr(owner, "id", owner)
+        variable = kind(len(self.variables), name, domain, owner, plain_place(where))
+        key = (name, *variable.where.items())
+        if key in self._names:
+            raise ModelError(f"The variable {variable!r} exists already. Give this one a new name.")
+        self._names.add(key)
+        self.variables.append(variable)
+        return variable
+
+    def _array(
+        self, kind: type[Var], name: str, over: Axes, domain: Domain, owned_by: str | None
+    ) -> VarArray:
+        given = over if isinstance(over, Mapping) else {"position": range(whole(over, "a size"))}
+        axes: dict[str, Sequence[Hashable]] = {
+            axis: [getattr(label, "id", label) for label in labels]
+            for axis, labels in given.items()
+        }
+        for axis, labels in axes.items():
+            if twice := [label for label, times in Counter(labels).items() if times > 1]:
+                raise ModelError(f"{name}: the {axis} {twice[0]!r} is listed twice. Remove one.")
+        if owned_by is not None and owned_by not in axes:
+            raise ModelError(f"{name} has no axis {owned_by!r}. {suggest(owned_by, axes)}")
+        places = (dict(zip(axes, labels, strict=True)) for labels in product(*axes.values()))
+        variables = [
+            self._variable(kind, name, domain, owned_by and place[owned_by], place)
+            for place in places
+        ]
+        return VarArray(variables, axes)
+
+    def add(
+        self,
+        name: str,
+        constraints: Iterable[Yielded] | Yielded,
+        *,
+        weight: float | None = None,
+        level: int = 1,
+    ) -> list[Entry]:
+        """Add constraints under the rule `name`: all of them, or on an error none.
+
+        With a `weight` the rule is soft, and costs that much per unit of violation.
+        """
+        check_strength(name, weight, level)
+        if constraints is None:
+            raise ModelError(f"{name}: got no constraints. Use `yield` in front of each one.")
+        items = constraints if isinstance(constraints, Iterable) else [constraints]
+        try:
+            entries = [self._entry(name, item, weight, level) for item in items]
+        except ModelError as error:
+            raise ModelError(f"{name}: {error}").with_traceback(error.__traceback__) from None
+        self.entries += entries
+        if weight is not None:
+            self.soft_rules[name] = None
+            self._levels.add(level)
+            self.scale = math.lcm(self.scale, *(e.weight.denominator for e in entries if e.weight))
+        return entries
+
+    def _entry(self, name: str, item: Yielded, weight: float | None, level: int) -> Entry:
+        clause = item if isinstance(item, Clause) else as_constraint(item).at()
+        constraint = clause.constraint
+        if isinstance(constraint, Implies) and isinstance(constraint.then, Cost):
+            constraint.then.decompose()
+        if weight is None and isinstance(constraint, Cost):
+            raise ModelError("a cost or reward belongs in a soft rule. Give the rule a weight.")
+        exact = None if weight is None else exact_weight(weight)
+        if exact is not None and (clause.weight != 1 or clause.unit.per != 1):
+            exact *= exact_weight(clause.weight) / clause.unit.per
+        scope = self.scope(constraint)
+        return Entry(
+            name, constraint, scope, exact, level, clause.where, clause.owner, clause.unit,
+            clause.says,
+        )  # fmt: skip
+
+    def scope(self, node: Node) -> Indices:
+        """The indices of the variables that `node` reads, all of which must be this model's."""
+        found = leaves(node)
+        for leaf in found:
+            if isinstance(leaf, Var):
+                self._check_own(leaf)
+            elif leaf not in self._own_arrays:
+                for variable in leaf:
+                    self._check_own(variable)
+                self._own_arrays.add(leaf)
+        return scope_of(found)
+
+    def _check_own(self, variable: Var) -> None:
+        if variable.index >= len(self.variables) or self.variables[variable.index] is not variable:
+            raise ModelError(
+                f"the variable {variable!r} belongs to another model. "
+                f"Use only variables made by the model {self.name!r}."
+            )
+
+    def minimize(self, amount: Operand, *, name: str = "Objective", level: int = 1) -> None:
+        self.add(name, cost(amount), weight=1, level=level)
+
+    def maximize(self, amount: Operand, *, name: str = "Objective", level: int = 1) -> None:
+        """Reward `amount`. As a model's first objective, this also sets `sense` to "max"."""
+        first = not self.soft_rules
+        self.add(name, reward(amount), weight=1, level=level)
+        if first:
+            self.sense = "max"
+
+    def pin(self, variable: Var, value: int) -> None:
+        """Fix a decision. A pin is a hard rule like any other, so every rule still sees it."""
+        if not isinstance(variable, Var):
+            raise ModelError("Only a variable can be pinned. For an expression, add `x == value`.")
+        if whole(value) not in variable.domain:
+            low, high = variable.bounds
+            raise ModelError(
+                f"{variable!r} cannot be {value}. Pick from its values, {low}..{high}."
+            )
+        self.add(PINNED, variable.is_in([value]).at(says=f"must stay {value}", **variable.where))
+
+    @property
+    def levels(self) -> list[int]:
+        """The priority levels in use, most important first. There is always one."""
+        return sorted(self._levels) or [1]
+
+    def whole_weight(self, entry: Entry) -> int:
+        """An entry's weight in the whole units that solvers work in; 0 if it is hard."""
+        weight = entry.weight
+        return weight.numerator * self.scale // weight.denominator if weight else 0
+
+    def reported(self, inner_cost: int) -> int | float:
+        """A solver's cost in the user's units and sense."""
+        return number(Fraction(inner_cost if self.sense == "min" else -inner_cost, self.scale))
+
+    def copy(self, entries: Iterable[Entry] | None = None) -> Model:
+        """A model on the same variables that can change alone; optionally with other entries."""
+        other = copy.copy(self)
+        vars(other).update({key: copy.copy(value) for key, value in vars(self).items()})
+        if entries is not None:
+            other.entries = list(entries)
+        return other
+
+    def __repr__(self) -> str:
+        size = f"{len(self.variables)} variables, {len(self.entries)} constraints"
+        return f"<Model {self.name!r}: {size}>"
+
+
+def _domain(name: str, low: int | None, high: int | None, values: Iterable[int] | None) -> Domain:
+    domain: Domain
+    if values is not None and low is None and high is None:
+        domain = tuple(sorted({whole(value, f"a value of {name}") for value in values}))
+    elif values is None and low is not None and high is not None:
+        domain = range(whole(low, f"{name}'s bound"), whole(high, f"{name}'s bound") + 1)
+    else:
+        raise ModelError(f"{name}: give both `low` and `high`, or else `values`.")
+    if not domain:
+        raise ModelError(f"{name} has no possible value. Check that low <= high, or list a value.")
+    if max(-domain[0], domain[-1]) > _LARGEST:
+        raise ModelError(f"{name}: values must lie within ±{_LARGEST:,}. Use a larger unit.")
+    return domain

@@ -1,0 +1,130 @@
+"""What checking and solving give back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from wardplan.core.base import Expr, Values
+from wardplan.core.errors import ModelError
+from wardplan.core.intervals import Interval
+from wardplan.core.model import Model, Sense
+from wardplan.core.places import Where, show_place, to_json
+from wardplan.core.variables import VarArray
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+def sentence(rule: str, where: Where, text: str) -> str:
+    """`Minimum rest: person N07, Tue 3 Mar: 8 h, needs 11 h`."""
+    return ": ".join(filter(None, [rule, show_place(where), text]))
+
+
+def relative_gap(objective: float | None, reference: float | None, sense: Sense) -> float | None:
+    """How much worse `objective` is, as a share of `reference` (or of 1, if that is smaller)."""
+    if objective is None or reference is None:
+        return None
+    worse_by = objective - reference if sense == "min" else reference - objective
+    return worse_by / max(1, abs(reference))
+
+
+def open_gap(objective: float | None, bound: float | None) -> float | None:
+    """The share of `objective` that the bound still leaves room to gain."""
+    if objective is None or bound is None:
+        return None
+    return abs(objective - bound) / (max(abs(objective), abs(bound)) or 1)
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One rule broken in one place. `cost` is None for a hard rule."""
+
+    rule: str
+    where: Where
+    amount: float
+    detail: str
+    cost: float | None = None
+
+    @property
+    def message(self) -> str:
+        return sentence(self.rule, self.where, self.detail)
+
+    def to_json(self) -> dict[str, Any]:
+        fields = {"rule": self.rule, "where": to_json(self.where), "amount": self.amount}
+        priced = {} if self.cost is None else {"cost": self.cost}
+        return {**fields, "message": self.message, **priced}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The checker's finding. `violations` are of hard rules and `penalties` of soft ones."""
+
+    sense: Sense
+    levels: Sequence[float]
+    costs: Mapping[str, float]
+    violations: Sequence[Violation]
+    penalties: Sequence[Violation] = field(repr=False)
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    @property
+    def objective(self) -> float:
+        return self.levels[0]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "valid": self.valid,
+            "sense": self.sense,
+            "objective": self.objective,
+            "levels": list(self.levels),
+            "costs": dict(self.costs),
+            "violations": [item.to_json() for item in self.violations],
+            "penalties": [item.to_json() for item in self.penalties],
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A method's answer. If it has values, the checker has found them valid.
+
+    `result[x]` is the value of a variable or expression, a list for an array, and
+    `(start, end)` or None for an interval. `schedule` is the answer in a problem's own terms.
+    """
+
+    status: Status
+    sense: Sense
+    levels: Sequence[float]
+    bound: float | None
+    seconds: float
+    method: str
+    costs: Mapping[str, float]
+    stats: Mapping[str, Any] = field(repr=False)
+    model: Model = field(repr=False)
+    values: Values | None = field(repr=False)
+    schedule: Sequence[Any] | None = field(default=None, repr=False)
+
+    @property
+    def found(self) -> bool:
+        return self.values is not None
+
+    @property
+    def objective(self) -> float | None:
+        return self.levels[0] if self.levels else None
+
+    def __getitem__(self, item: Expr | VarArray | Interval) -> Any:
+        if self.values is None:
+            raise ModelError(f"The status is {self.status}, so there are no values. Test `found`.")
+        self.model.scope(item)
+        if isinstance(item, VarArray):
+            shape = [len(labels) for labels in item.axes.values()]
+            return self.values[item.indices].reshape(shape).tolist()
+        if isinstance(item, Interval):
+            return (self[item.start], self[item.end]) if self[item.present] else None
+        return item.value(self.values)
+
+    def to_json(self) -> dict[str, Any]:
+        names = "status", "sense", "objective", "levels", "bound", "seconds", "method", "costs"
+        return {name: to_json(getattr(self, name)) for name in (*names, "stats")}

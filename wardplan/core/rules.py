@@ -1,0 +1,121 @@
+"""Rules: named sources of constraints, hard or soft."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+from numbers import Real
+from typing import Any, NoReturn, Protocol
+
+from wardplan.core.arithmetic import as_expr
+from wardplan.core.base import Breach, Clause, Constraint, Expr, Node, Operand, Values
+from wardplan.core.errors import ModelError
+from wardplan.core.places import Unit
+
+Yielded = Constraint | Clause | bool
+
+# Weights are kept as fractions with at most this denominator, so that costs stay whole inside.
+_FINEST = 10_000
+
+
+class Cost(Constraint):
+    """An amount that a soft rule charges directly. Unlike a violation it may be negative."""
+
+    def __init__(self, expr: Expr) -> None:
+        self.expr = expr
+
+    def children(self) -> Sequence[Node]:
+        return (self.expr,)
+
+    def violation(self, values: Values) -> int:
+        return self.expr.value(values)
+
+    def penalty(self) -> Expr:
+        return self.expr
+
+    def breaches(self, values: Values, unit: Unit) -> Iterator[Breach]:
+        if amount := self.violation(values):
+            yield Breach(amount, unit.show(abs(amount)))
+
+    def decompose(self) -> NoReturn:
+        raise ModelError("A cost is not true or false. For a conditional one: cost(condition * x).")
+
+
+def cost(amount: Operand) -> Constraint:
+    """For a soft rule to yield: charge the rule's weight for each unit of `amount`."""
+    return Cost(as_expr(amount))
+
+
+def reward(amount: Operand) -> Constraint:
+    """For a soft rule to yield: earn the rule's weight for each unit of `amount`."""
+    return Cost(-as_expr(amount))
+
+
+@lru_cache(maxsize=1024)
+def exact_weight(weight: float) -> Fraction:
+    if not isinstance(weight, Real) or not math.isfinite(weight) or weight < 0:
+        raise ModelError(
+            f"A weight must be a number, 0 or more, not {weight!r}. "
+            "Leave it out for a hard rule; to favour something, yield reward(...)."
+        )
+    exact = Fraction(float(weight)).limit_denominator(_FINEST)
+    if weight and not exact:
+        raise ModelError(f"The weight {weight!r} is too small to count. Scale the weights up.")
+    return exact
+
+
+def check_strength(name: str, weight: float | None, level: int) -> None:
+    if not isinstance(name, str) or not name.strip():
+        raise ModelError('A rule needs a name in ward language, as in @rule("Minimum rest").')
+    if not isinstance(level, int) or level < 1:
+        raise ModelError(f"{name}: level must be 1 (most important), 2, 3, ..., not {level!r}.")
+    if weight is not None:
+        exact_weight(weight)
+    elif level != 1:
+        raise ModelError(f"{name}: only a soft rule has a level. Give it a weight too.")
+
+
+class RuleLike(Protocol):
+    """What a problem accepts as a rule: an `@rule` function, or an item of its catalogue."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def weight(self) -> float | None: ...
+    @property
+    def level(self) -> int: ...
+    def constraints(self, subject: Any, /) -> Iterable[Yielded] | Yielded: ...
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A function that yields constraints, with a name. Soft if it has a weight."""
+
+    name: str
+    function: Callable[[Any], Iterable[Yielded] | Yielded]
+    weight: float | None = None
+    level: int = 1
+
+    def __post_init__(self) -> None:
+        check_strength(self.name, self.weight, self.level)
+
+    def constraints(self, subject: Any, /) -> Iterable[Yielded] | Yielded:
+        return self.function(subject)
+
+    def soft(self, weight: float = 1, *, level: int = 1) -> Rule:
+        """The same rule, costing `weight` for each unit by which it is broken."""
+        return replace(self, weight=weight, level=level)
+
+
+def rule(
+    name: str, *, weight: float | None = None, level: int = 1
+) -> Callable[[Callable[[Any], Any]], Rule]:
+    """Turn a function that yields constraints into a rule.
+
+    With a `weight` it is soft. No gain at a later `level` makes up for a loss at an earlier one.
+    """
+    check_strength(name, weight, level)
+    return lambda function: Rule(name, function, weight, level)

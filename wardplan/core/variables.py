@@ -1,0 +1,174 @@
+"""Decision variables, and labelled arrays of them."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wardplan.core.base import Condition, Expr, Node, Values, whole
+from wardplan.core.errors import ModelError, suggest
+from wardplan.core.places import Where
+
+# The values that a variable may take, ascending.
+Domain = range | tuple[int, ...]
+Indices = NDArray[np.intp]
+
+
+class Var(Expr):
+    """An integer decision. Make one with `Model.integer`; its value lives in a `Result`."""
+
+    def __init__(self, index: int, name: str, domain: Domain, owner: Any, where: Where) -> None:
+        self.index, self.name, self.domain = index, name, domain
+        self.owner, self.where = owner, where
+
+    def value(self, values: Values) -> int:
+        return values.item(self.index)
+
+    def _bounds(self) -> tuple[int, int]:
+        return self.domain[0], self.domain[-1]
+
+    def is_in(self, allowed: Iterable[int]) -> Condition:
+        return In(self, value_set(allowed))
+
+    def __repr__(self) -> str:
+        labels = ", ".join(map(str, self.where.values()))
+        return f"{self.name}[{labels}]" if labels else self.name
+
+
+class BoolVar(Var, Condition):
+    """A yes-or-no decision."""
+
+
+class In(Condition):
+    """A variable takes one of some values."""
+
+    def __init__(self, var: Var, allowed: frozenset[int]) -> None:
+        self.var, self.allowed = var, allowed
+
+    def children(self) -> Sequence[Node]:
+        return (self.var,)
+
+    def value(self, values: Values) -> int:
+        return int(values.item(self.var.index) in self.allowed)
+
+
+def value_set(values: Iterable[int] | int) -> frozenset[int]:
+    if isinstance(values, frozenset):
+        return values
+    return frozenset(map(whole, values if isinstance(values, Iterable) else [values]))
+
+
+class VarArray(Node):
+    """Variables indexed by labels: `duty["Ann", day]`, `duty["Ann", :]`, `duty[seniors, day]`.
+
+    Iteration gives every variable, last axis fastest. Constraints keep the array itself, so
+    many of them can share one row.
+    """
+
+    def __init__(self, variables: Iterable[Var], axes: Mapping[str, Sequence[Hashable]]) -> None:
+        self.variables = tuple(variables)
+        self.axes = axes
+        self.indices: Indices = np.array([var.index for var in self.variables], dtype=np.intp)
+
+    @classmethod
+    def of(cls, items: Iterable[Var]) -> VarArray:
+        if isinstance(items, VarArray):
+            return items
+        variables = list(items)
+        for item in variables:
+            if not isinstance(item, Var):
+                raise ModelError(
+                    f"Expected decision variables here, not a {type(item).__name__}. "
+                    "Make one with model.integer(...), and require it to equal the expression."
+                )
+        return cls(variables, {"position": range(len(variables))})
+
+    @cached_property
+    def scope(self) -> Indices:
+        return np.unique(self.indices)
+
+    @cached_property
+    def _positions(self) -> list[dict[Hashable, int]]:
+        return [{label: i for i, label in enumerate(labels)} for labels in self.axes.values()]
+
+    def _position(self, axis: int, label: Any) -> int:
+        positions = self._positions[axis]
+        label = getattr(label, "id", label)
+        if label not in positions:
+            name = list(self.axes)[axis]
+            raise ModelError(f"The array has no {name} {label!r}. {suggest(label, positions)}")
+        return positions[label]
+
+    def __getitem__(self, key: Any) -> Any:
+        keys = key if isinstance(key, tuple) else (key,)
+        if len(keys) > len(self.axes):
+            raise ModelError(f"The array is indexed by {', '.join(self.axes)}; got {key!r}.")
+        keys += (slice(None),) * (len(self.axes) - len(keys))
+        flat = [0]
+        kept: dict[str, Sequence[Hashable]] = {}
+        for axis, (part, (name, labels)) in enumerate(zip(keys, self.axes.items(), strict=True)):
+            picked: Sequence[int]
+            if isinstance(part, slice):
+                picked = range(len(labels))[part]
+            elif several := isinstance(part, list | range):
+                picked = [self._position(axis, label) for label in part]
+            else:
+                picked = [self._position(axis, part)]
+            if isinstance(part, slice) or several:
+                kept[name] = [labels[i] for i in picked]
+            flat = [offset * len(labels) + i for offset in flat for i in picked]
+        variables = [self.variables[i] for i in flat]
+        return VarArray(variables, kept) if kept else variables[0]
+
+    def __iter__(self) -> Iterator[Var]:
+        return iter(self.variables)
+
+    def __len__(self) -> int:
+        return len(self.variables)
+
+    def _no_comparison(self, other: object) -> Any:
+        raise ModelError(
+            "An array cannot be compared as a whole. "
+            "Compare each variable in a loop, or use count(array, value) or total(array)."
+        )
+
+    __eq__ = __ne__ = __le__ = __lt__ = __ge__ = __gt__ = _no_comparison
+
+    def __hash__(self) -> int:
+        return id(self)
+
+
+def leaves(node: Node) -> list[Var | VarArray]:
+    """The variables and arrays that `node` reads."""
+    found: list[Var | VarArray] = []
+    seen = {id(node)}
+    pending = [node]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, Var | VarArray):
+            found.append(item)
+            continue
+        for child in reversed(item.children()):
+            if id(child) not in seen:
+                seen.add(id(child))
+                pending.append(child)
+    return found
+
+
+def variables_of(node: Node) -> list[Var]:
+    """Each variable that `node` reads, once."""
+    flat = (v for leaf in leaves(node) for v in (leaf if isinstance(leaf, VarArray) else [leaf]))
+    return list(dict.fromkeys(flat))
+
+
+def scope_of(found: Sequence[Var | VarArray]) -> Indices:
+    """The sorted indices of the variables in `found`."""
+    arrays = [leaf.scope for leaf in found if isinstance(leaf, VarArray)]
+    if len(found) == len(arrays) == 1:
+        return arrays[0]
+    singles = np.array(sorted(leaf.index for leaf in found if isinstance(leaf, Var)), np.intp)
+    return np.unique(np.concatenate([singles, *arrays])) if arrays else singles

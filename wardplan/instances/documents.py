@@ -1,0 +1,168 @@
+"""YAML and JSON as plain trees whose every scalar is text, with the line of each part.
+
+The schema, not the parser, decides what is a number. So `NO`, `007` and `7:30` stay as typed.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import yaml
+
+from wardplan.core.errors import Fault, InputError, KeyPath
+
+MOST_DEPTH = 32
+MOST_VALUES = 5_000_000
+_NULLS = ("", "~", "null", "Null", "NULL")
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+
+
+@dataclass
+class Document:
+    """What a reader made of a file. `own_keys` is False where the file has no such keys."""
+
+    tree: Any
+    lines: dict[KeyPath, int] = field(default_factory=dict)
+    own_keys: bool = True
+
+    def locate(self, fault: Fault) -> Fault:
+        prefixes = (fault.path[:n] for n in range(len(fault.path), 0, -1))
+        line = fault.line or next((self.lines[p] for p in prefixes if p in self.lines), None)
+        return replace(fault, line=line, path=fault.path if self.own_keys else ())
+
+
+def _at(line: int, problem: str, fix: str = "") -> InputError:
+    return InputError(Fault(problem, fix, line=line))
+
+
+def parse(text: str) -> Document:
+    if text.lstrip().startswith("{"):
+        text = _json_as_yaml(text)
+    try:
+        return _Reader(text).read()
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark
+        start = error.context_mark
+        opened = f" ({error.context}, from line {start.line + 1})" if start else ""
+        fix = "Check the indentation (spaces, not tabs), brackets and quotes near there."
+        raise _at(mark.line + 1 if mark else 1, f"{error.problem}{opened}", fix) from None
+    except yaml.reader.ReaderError as error:
+        line = text.encode()[: error.position].count(b"\n") + 1
+        raise _at(line, "there is a control character here", "Delete it.") from None
+
+
+def _json_as_yaml(text: str) -> str:
+    """JSON is YAML, but for tabs and for characters escaped as surrogate pairs."""
+    pair = r"(?<!\\)\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w"
+    return re.sub(pair, lambda match: json.loads(f'"{match[0]}"'), text.replace("\t", " "))
+
+
+class _Reader:
+    def __init__(self, text: str) -> None:
+        self._events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
+        self._lines: dict[KeyPath, int] = {}
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._values = 0
+
+    def read(self) -> Document:
+        trees = []
+        for event in self._events:
+            if isinstance(event, yaml.NodeEvent):
+                line = event.start_mark.line + 1  # type: ignore[union-attr]
+                if (tree := self._node(event, ())) is not None:
+                    trees.append(tree)
+                if len(trees) > 1:
+                    raise _at(line, "a second document starts here", "Keep one to a file.")
+        return Document(trees[0] if trees else None, self._lines)
+
+    def _node(self, event: Any, path: KeyPath) -> Any:
+        line, before = event.start_mark.line + 1, self._values
+        self._lines.setdefault(path, line)
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise _at(line, f"*{event.anchor} is not defined above", "Put quotes round text.")
+            node, size = self._anchors[event.anchor]
+            self._count(size, line)
+            return node
+        if len(path) > MOST_DEPTH:
+            raise _at(line, f"the data is nested more than {MOST_DEPTH} deep")
+        self._count(1, line)
+        if isinstance(event, yaml.ScalarEvent):
+            blank = not event.style and event.value in _NULLS
+            node = None if blank else unicodedata.normalize("NFC", event.value)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            node = [self._node(item, (*path, i)) for i, item in enumerate(self._inside())]
+        else:
+            node = self._mapping(path)
+        if event.anchor:
+            self._anchors[event.anchor] = node, self._values - before
+        return node
+
+    def _count(self, values: int, line: int) -> None:
+        self._values += values
+        if self._values > MOST_VALUES:
+            raise _at(line, f"the data expands to more than {MOST_VALUES:,} values")
+
+    def _inside(self) -> Iterator[Any]:
+        while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
+            yield event
+
+    def _mapping(self, path: KeyPath) -> dict[str, Any]:
+        mapping: dict[str, Any] = {}
+        for event in self._inside():
+            line = event.start_mark.line + 1
+            if not isinstance(event, yaml.ScalarEvent):
+                raise _at(line, "a key must be plain text", "Look for a doubled bracket.")
+            key = unicodedata.normalize("NFC", event.value).strip()
+            if key in mapping:
+                first = self._lines[(*path, key)]
+                raise _at(line, f"the key {key!r} is already on line {first}", "Keep one of them.")
+            self._lines[(*path, key)] = line
+            mapping[key] = self._node(next(self._events), (*path, key))
+        merged = mapping.get("<<")
+        sources = merged if isinstance(merged, list) else [merged]
+        if all(isinstance(source, dict) for source in sources) and merged:
+            del mapping["<<"]
+            return {k: v for source in (*reversed(sources), mapping) for k, v in source.items()}
+        return mapping
+
+
+def to_json(tree: dict[str, Any]) -> str:
+    """JSON with one line for each item of a long list, which is kind to readers and to diffs."""
+
+    def show(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n" + ",\n".join(f"    {show(item)}" for item in value) + "\n  ]"
+        return json.dumps(value, ensure_ascii=False)
+
+    return "{\n" + ",\n".join(f"  {show(k)}: {show(v)}" for k, v in tree.items()) + "\n}\n"
+
+
+class _Dumper(yaml.SafeDumper):
+    """Writes each item of a top-level list on one line."""
+
+    def serialize(self, node: Any) -> None:
+        for _, value in node.value:
+            for item in value.value if isinstance(value, yaml.SequenceNode) else ():
+                item.flow_style = True
+        node.flow_style = False
+        super().serialize(node)
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+
+def to_yaml(tree: dict[str, Any]) -> str:
+    return yaml.dump(
+        tree,
+        Dumper=_Dumper,
+        sort_keys=False,
+        allow_unicode=True,
+        default_flow_style=None,
+        width=200,
+    )

@@ -1,0 +1,123 @@
+"""The one place where bytes become text, and where files are replaced."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import secrets
+import shutil
+import unicodedata
+import warnings
+from pathlib import Path
+
+from wardplan.core.errors import Fault, InputError
+
+PathLike = str | os.PathLike[str]
+
+MOST_BYTES = 64 * 2**20
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+
+
+class InputWarning(UserWarning):
+    """Input was read, but on an assumption that the user should know of."""
+
+
+def file_error(path: PathLike, problem: str, fix: str = "", line: int | None = None) -> InputError:
+    return InputError(Fault(problem, fix, file=str(path), line=line))
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            raw = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise file_error(path, f"cannot be read: {error.strerror}", "Check the path.") from None
+    if len(raw) > MOST_BYTES:
+        raise file_error(path, f"is larger than {MOST_BYTES >> 20} MB", "Is it the right file?")
+    return raw
+
+
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    """The file's text with plain line ends and composed accents, whatever saved it."""
+    raw = read_bytes(path)
+    encoding = encoding or _encoding(raw, path)
+    try:
+        text = raw.decode(encoding)
+    except (UnicodeError, LookupError):
+        fix = "Save it as UTF-8, or name its encoding with --encoding."
+        raise file_error(path, f"is not {encoding} text", fix) from None
+    if "\0" in text:
+        raise file_error(path, "is not a text file", "Is it the right file?")
+    text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    if not text.strip():
+        raise file_error(path, "is empty", "`wardplan example` gives a file to start from.")
+    return unicodedata.normalize("NFC", text)
+
+
+def _encoding(raw: bytes, path: PathLike) -> str:
+    for mark, name in _MARKS:
+        if raw.startswith(mark):
+            return name
+    even, odd = raw[0:400:2].count(0), raw[1:400:2].count(0)
+    if max(even, odd) > len(raw[:400]) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"']((?!utf|UTF)[\w-]+)", raw):
+        return declared[1].decode()
+    try:
+        raw.decode("utf-8")
+    except UnicodeError:
+        guess = _code_page(raw)
+        if b"\0" not in raw:
+            advice = "If names look wrong, name the encoding with --encoding."
+            message = f"{path} is not UTF-8, so it was read as {guess}. {advice}"
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return guess
+    return "utf-8"
+
+
+def _code_page(raw: bytes) -> str:
+    """Scattered accents are Western; whole words of high bytes are another script."""
+    words = re.findall(rb"[\x80-\xff]{3,}", raw)
+    if 2 * sum(map(len, words)) < sum(byte > 127 for byte in raw):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(b" ".join(words)).best()
+    return best.encoding if best else "cp1252"
+
+
+def check_writable(path: PathLike) -> None:
+    """Fail now rather than after a long search."""
+    target = Path(path).resolve()
+    if target.exists() and not target.is_file():
+        raise file_error(path, "is a folder or a device", "Give the name of a file.")
+    if not target.parent.is_dir():
+        raise file_error(path, "is in a folder that does not exist", "Create the folder first.")
+    if not os.access(target if target.exists() else target.parent, os.W_OK):
+        raise file_error(path, "may not be written", "Choose another place.")
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Replace the file in one step, so a failure leaves the old one whole."""
+    check_writable(path)
+    target = Path(path).resolve()
+    draft = target.with_name(f".wardplan-{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise file_error(path, f"cannot be written: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,34 @@
+"""The envelope of our own YAML and JSON files: the format's version and the kind of problem."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from wardplan.core.errors import Fault, InputError, suggest
+from wardplan.instances import documents
+from wardplan.instances.files import PathLike
+from wardplan.instances.registry import PROBLEMS
+
+VERSION = 1
+WRITERS = {".json": documents.to_json, ".yaml": documents.to_yaml, ".yml": documents.to_yaml}
+
+
+def unwrap(tree: Any) -> tuple[str, dict[str, Any]]:
+    """The kind of problem, and the rest of the file."""
+    if not isinstance(tree, dict) or "wardplan" not in tree:
+        fix = f"A file of ours starts with `wardplan: {VERSION}`; see `wardplan example`."
+        raise InputError(Fault("this is not in a format that wardplan knows", fix))
+    body = dict(tree)
+    version, kind = body.pop("wardplan"), body.pop("problem", None)
+    if str(version) != str(VERSION):
+        fix = f"This release reads version {VERSION}; a later one needs a later wardplan."
+        raise InputError(Fault(f"the format version {version!r} is unknown", fix, ("wardplan",)))
+    if not isinstance(kind, str) or kind not in PROBLEMS:
+        problem = f"there is no problem {kind!r}" if kind else "the key 'problem' is missing"
+        raise InputError(Fault(problem, suggest(kind, PROBLEMS), ("problem",)))
+    return kind, body
+
+
+def render(path: PathLike, kind: str, body: dict[str, Any]) -> str:
+    return WRITERS[Path(path).suffix.lower()]({"wardplan": VERSION, "problem": kind, **body})

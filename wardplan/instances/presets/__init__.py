@@ -1,0 +1,1 @@
+"""Seeded generators. The keyword arguments of each are its `--set` settings."""

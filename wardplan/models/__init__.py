@@ -1,0 +1,1 @@
+"""The hospital problems: for each, its data, its variables and its rule catalogue."""

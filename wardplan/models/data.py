@@ -1,0 +1,130 @@
+"""The base of all validated data, and the field types that problems share."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, time
+from typing import Annotated, Any, TypeVar
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    model_validator,
+)
+
+from wardplan.core.errors import Fault, InputError, suggest
+
+T = TypeVar("T")
+
+
+class Data(BaseModel):
+    """Immutable, and strict about keys: a misspelt one must not be dropped in silence."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        coerce_numbers_to_str=True,
+        str_strip_whitespace=True,
+        allow_inf_nan=False,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_means_default(cls, given: Any) -> Any:
+        if isinstance(given, dict) and None in given.values():
+            fields = cls.model_fields
+            return {k: v for k, v in given.items() if v is not None or k not in fields}
+        return given
+
+
+def _several(value: Any) -> Any:
+    """One item may stand for a list of one, and a person or shift for its id."""
+    items = value if isinstance(value, list | tuple | set | frozenset | range) else [value]
+    return tuple(item if isinstance(item, dict) else getattr(item, "id", item) for item in items)
+
+
+_CLOCK = re.compile(r"(\d{1,2})(?:[:.](\d\d)(?::00)?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
+
+
+def parse_clock(value: Any) -> Any:
+    if isinstance(value, time):
+        return value
+    match = _CLOCK.fullmatch(str(value).strip())
+    if match and (match[2] or match[3]):
+        hour, minute = int(match[1]), int(match[2] or 0)
+        if match[3] and 1 <= hour <= 12:
+            hour = hour % 12 + (12 if match[3].lower() == "p" else 0)
+        if minute < 60 and (hour < 24 or (hour, minute) == (24, 0)):
+            return time(hour % 24, minute)
+    raise ValueError("Write a clock time such as 07:30 or 19:00")
+
+
+def parse_date(value: Any) -> Any:
+    if isinstance(value, date):
+        return value
+    text = str(value).strip()
+    match = re.fullmatch(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})(?:[ T]00:00(?::00)?)?", text)
+    if not match:
+        raise ValueError("Write the date year first, as in 2027-03-01")
+    try:
+        return date(*map(int, match.groups()))
+    except ValueError:
+        raise ValueError("The calendar has no such day; the order is year-month-day") from None
+
+
+def _zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        known = sorted(available_timezones())
+        raise ValueError(
+            f"Use an IANA zone such as Europe/London. {suggest(name, known)}"
+        ) from None
+    return name
+
+
+Many = Annotated[tuple[T, ...], BeforeValidator(_several)]
+Id = Annotated[str, Field(min_length=1)]
+Amount = Annotated[int, Field(ge=0, le=10**6)]
+Hours = Annotated[float, Field(ge=0, le=10**6)]
+Weight = Annotated[float, Field(ge=0, le=10**9)]
+Date = Annotated[date, BeforeValidator(parse_date)]
+Clock = Annotated[time, BeforeValidator(parse_clock), PlainSerializer(lambda t: f"{t:%H:%M}")]
+Zone = Annotated[str, AfterValidator(_zone)]
+
+
+def minutes(hours: float) -> int:
+    return round(hours * 60)
+
+
+def elapsed_minutes(moment: datetime, zone: str | None) -> int:
+    """A local time as minutes on a clock that never changes, so differences are elapsed time."""
+    offset = moment.replace(tzinfo=ZoneInfo(zone)).utcoffset() if zone else None
+    local = moment.toordinal() * 1440 + moment.hour * 60 + moment.minute
+    return local - (int(offset.total_seconds()) // 60 if offset else 0)
+
+
+def unknown(what: str, given: object, known: Iterable[object], *path: str | int) -> InputError:
+    return InputError(Fault(f"there is no {what} {str(given)!r}", suggest(given, known), path))
+
+
+class RuleData(Data):
+    """An item of a rule catalogue. It is hard unless it has a `weight`."""
+
+    name: Id
+    weight: Weight | None = None
+    level: Annotated[int, Field(ge=1)] = 1
+
+
+def check_limits(low: float | None, high: float | None, names: str = "min or max") -> None:
+    if low is None and high is None:
+        raise ValueError(f"Give {names}, or both")
+    if low is not None and high is not None and low > high:
+        raise ValueError(f"The least, {low:g}, is above the most, {high:g}. Swap them")

@@ -1,0 +1,94 @@
+"""What every hospital problem offers: a Model, a vocabulary for rules, and schedules as rows."""
+
+from __future__ import annotations
+
+import traceback
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, ClassVar, Generic, TypeVar
+
+from wardplan.core.base import Values
+from wardplan.core.errors import Fault, InputError, ModelError
+from wardplan.core.model import Model
+from wardplan.core.result import Violation
+from wardplan.core.rules import Rule, RuleLike
+from wardplan.models.data import Data
+
+Row = TypeVar("Row", bound=Data)
+
+
+class Problem(ABC, Generic[Row]):
+    """Validated data with its Model. Rules receive the problem itself as their vocabulary."""
+
+    kind: ClassVar[str]
+    data_type: ClassVar[type[Data]]
+    row_type: ClassVar[type[Data]]
+
+    data: Data
+    model: Model
+
+    def __init__(self, data: Any, rules: Iterable[RuleLike] = ()) -> None:
+        self.data = data
+        self.rules: list[RuleLike] = []
+        self.build()
+        for rule in rules:
+            self.add(rule)
+
+    @abstractmethod
+    def build(self) -> None:
+        """Make the model, with the rules that the data states."""
+
+    @abstractmethod
+    def schedule(self, values: Values) -> list[Row]:
+        """An assignment in the problem's own terms."""
+
+    @abstractmethod
+    def assignment(self, schedule: Sequence[Row]) -> tuple[Values, list[Violation]]:
+        """A schedule's values, and what is wrong with it that no variable could hold."""
+
+    def add(self, rule: RuleLike) -> None:
+        """Add an `@rule` function or an item of the catalogue."""
+        if not hasattr(rule, "constraints"):
+            raise ModelError(f'{rule!r} is not a rule. Put @rule("Its name") above the function.')
+        try:
+            self.apply(rule)
+        except Exception as error:
+            if not isinstance(rule, Rule):
+                raise
+            raise InputError(_blame(rule, error)) from error
+        self.rules.append(rule)
+
+    def apply(self, rule: RuleLike) -> None:
+        self.model.add(rule.name, rule.constraints(self), weight=rule.weight, level=rule.level)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Users' functions need not be picklable; what they yielded is in the model.
+        return {**vars(self), "rules": [r for r in self.rules if not isinstance(r, Rule)]}
+
+
+Subject = Model | Problem[Any]
+
+
+def unwrap(subject: Subject) -> tuple[Model, Problem[Any] | None]:
+    if isinstance(subject, Problem):
+        return subject.model, subject
+    if isinstance(subject, Model):
+        return subject, None
+    hint = "wardplan.load(path)" if isinstance(subject, str | Path) else "a call like Roster(ward)"
+    raise ModelError(f"Expected a problem or a Model, not a {type(subject).__name__}. Use {hint}.")
+
+
+def fault_in_code(error: BaseException, file: str, problem: str) -> Fault:
+    """A fault at the last line of `file` that the error passed through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == file]
+    return Fault(problem.rstrip("."), file=file, line=lines[-1] if lines else None)
+
+
+def _blame(rule: Rule, error: Exception) -> Fault:
+    text = str(error).removeprefix(f"{rule.name}: ")
+    if not isinstance(error, ModelError | InputError):
+        text = f"{type(error).__name__}: {text}"
+    code = getattr(rule.function, "__code__", None)
+    return fault_in_code(error, code.co_filename if code else "", f"{rule.name}: {text}")

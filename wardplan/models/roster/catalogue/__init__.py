@@ -1,0 +1,43 @@
+"""The rules that wards need. Each is an item of a file's `rules`, and a Python class."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from wardplan.models.roster.catalogue.contracts import ContractHours, Leave
+from wardplan.models.roster.catalogue.cover import Apart, Cover, SkillMix, Together
+from wardplan.models.roster.catalogue.fairness import FairShare, UniformLoad
+from wardplan.models.roster.catalogue.sequences import (
+    ForbiddenPattern,
+    Rest,
+    Run,
+    Spread,
+    Succession,
+    WholeWeekends,
+)
+from wardplan.models.roster.catalogue.wishes import Preference, Request, Unavailable
+from wardplan.models.roster.catalogue.workload import Weekends, WorkedHours, Workload
+
+CatalogueRule = Annotated[
+    Cover
+    | SkillMix
+    | Together
+    | Apart
+    | Workload
+    | WorkedHours
+    | ContractHours
+    | Weekends
+    | WholeWeekends
+    | Rest
+    | Succession
+    | ForbiddenPattern
+    | Run
+    | Spread
+    | Leave
+    | Unavailable
+    | Request
+    | Preference
+    | FairShare
+    | UniformLoad,
+    Field(discriminator="rule"),
+]

@@ -1,0 +1,96 @@
+"""What the catalogue's rules have in common."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wardplan.core.base import Clause, Condition, Expr
+from wardplan.core.places import PLAIN, Unit
+from wardplan.core.sequences import Pattern
+from wardplan.models.calendar import Day
+from wardplan.models.data import RuleData
+from wardplan.models.roster.parts import Person, Terms
+
+if TYPE_CHECKING:
+    from wardplan.models.roster.roster import Roster
+
+
+class RosterRule(RuleData):
+    """Applies to the selected `people` and `days`, by default all."""
+
+    people: Terms | None = None
+    days: Terms | None = None
+
+    @abstractmethod
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]: ...
+
+
+class SequenceRule(RosterRule):
+    """Forbids patterns in each person's history and roster."""
+
+    @abstractmethod
+    def patterns(self, roster: Roster) -> Iterator[Pattern]: ...
+
+    def constraints(self, roster: Roster, /, unit: Unit = PLAIN) -> Iterator[Clause]:
+        people = roster.staff(self.people)
+        if patterns := tuple(self.patterns(roster)):
+            for person in people:
+                yield roster.forbid(person, patterns).at(person=person, unit=unit)
+
+    def pattern(
+        self, roster: Roster, steps: list[frozenset[int]], anchor: int, says: str, amount: int = 1
+    ) -> Pattern:
+        """A pattern that counts only where its step `anchor` falls on a selected day."""
+        starts = None
+        if self.days is not None:
+            days = roster.calendar.select(self.days, past=len(steps))
+            starts = [day.index - anchor for day in days]
+        return Pattern(steps, amount=amount, starts=starts, anchor=anchor, says=says)
+
+
+class PeriodicRule(RosterRule):
+    """Limits a total over the period, each week or month, or every `window_days` in a row.
+
+    A span that began earlier includes the history. A minimum applies only to a span that is
+    known from end to end.
+    """
+
+    per: Literal["period", "week", "month"] = "period"
+    window_days: Annotated[int, Field(ge=1, le=366)] | None = None
+
+    @model_validator(mode="after")
+    def _one_kind_of_span(self) -> Self:
+        if self.window_days and self.per != "period":
+            raise ValueError("Give `per` or `window_days`, not both")
+        return self
+
+    def spans(self, roster: Roster, person: Person) -> Iterator[tuple[tuple[Day, ...], bool]]:
+        """The selected days of each span, and whether the span is wholly known."""
+        if self.per == "period" and not self.window_days:
+            yield roster.select_days(self.days), True
+            return
+        past, length = len(roster.history(person)), len(roster.days)
+        chosen = {day.index: day for day in roster.calendar.select(self.days, past=past)}
+        spans = roster.calendar.spans(self.per, self.window_days)
+        if self.window_days:
+            # A window that sticks out lies inside one that does not, if there is such a one.
+            inside = [span for span in spans if span.start >= -past and span.stop <= length]
+            spans = inside or [range(-past - 1, length)]
+        for span in spans:
+            days = tuple(chosen[i] for i in span if i in chosen)
+            if days and days[-1].index >= 0:
+                yield days, span.start >= -past and span.stop <= length
+
+    def limit(
+        self, amount: Expr, low: int | None, high: int | None, whole: bool
+    ) -> Iterator[Condition]:
+        if (whole and low) or high is not None:
+            yield amount.between(low if whole else None, high)
+
+    def place(self, person: Person, days: tuple[Day, ...]) -> dict[str, Any]:
+        several = self.per != "period" or self.window_days
+        return {"person": person, "from": days[0] if several else None}

@@ -1,0 +1,81 @@
+"""Contract hours, and the leave that counts toward them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal
+
+from wardplan.core.base import Clause
+from wardplan.core.errors import Fault, InputError
+from wardplan.core.places import HOURS
+from wardplan.models.calendar import Day
+from wardplan.models.data import Hours, Id, minutes
+from wardplan.models.roster.catalogue.base import PeriodicRule, RosterRule
+from wardplan.models.roster.parts import Person, Terms
+
+if TYPE_CHECKING:
+    from wardplan.models.roster.roster import Roster
+
+
+class Leave(RosterRule):
+    """No shift starts on these days; with `from_midnight`, none runs into them either.
+
+    Each day counts toward contract hours as `hours_per_day`, by default a seventh of the week.
+    """
+
+    rule: Literal["leave"] = "leave"
+    name: Id = "Leave"
+    people: Terms
+    days: Terms
+    hours_per_day: Hours | None = None
+    from_midnight: bool = False
+
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+        days = roster.select_days(self.days)
+        overnight = [s for s in roster.shifts if s.start and s.clock_span()[1] > 1440]
+        for person in roster.staff(self.people):
+            for day in days:
+                yield roster.off(person, day).at(person=person, day=day, says="is on leave")
+                eve = roster.calendar.at(day.index - 1)
+                if self.from_midnight and eve.index >= 0 and eve not in days:
+                    clear = ~roster.works(person, eve, overnight)
+                    yield clear.at(person=person, day=eve, says="the shift runs into leave")
+
+
+def _leave_hours(roster: Roster, person: Person, week: float) -> dict[Day, float]:
+    """What each day of the person's hard leave counts as."""
+    return {
+        day: week / 7 if rule.hours_per_day is None else rule.hours_per_day
+        for rule in (*roster.data.rules, *roster.rules)
+        if isinstance(rule, Leave) and rule.weight is None and person in roster.staff(rule.people)
+        for day in roster.select_days(rule.days)
+    }
+
+
+class ContractHours(PeriodicRule):
+    """Each person works their `hours_per_week`, less leave, give or take a margin."""
+
+    rule: Literal["contract_hours"] = "contract_hours"
+    name: Id = "Contract hours"
+    under_hours: Hours = 0
+    over_hours: Hours = 0
+
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+        contracts = [
+            (p, p.hours_per_week) for p in roster.staff(self.people) if p.hours_per_week is not None
+        ]
+        if not contracts:
+            raise InputError(Fault("nobody has a contract", "Give the staff `hours_per_week`."))
+        for person, week in contracts:
+            leave = _leave_hours(roster, person, week)
+            for days, whole in self.spans(roster, person):
+                length = len(days) if whole else self._full_length(roster, days[-1])
+                due = max(0, week * length / 7 - sum(leave.get(day, 0) for day in days))
+                low, high = max(0, minutes(due - self.under_hours)), minutes(due + self.over_hours)
+                for limit in self.limit(roster.minutes(person, days=days), low, high, whole):
+                    yield limit.at(**self.place(person, days), unit=HOURS)
+
+    def _full_length(self, roster: Roster, day: Day) -> int:
+        """The days in a span that is only partly known, all of which its maximum allows for."""
+        spans = roster.calendar.spans(self.per, self.window_days)
+        return next(len(span) for span in spans if day.index in span)

@@ -1,0 +1,136 @@
+"""Rules on who is on duty together."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import combinations
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wardplan.core.base import Clause
+from wardplan.core.places import Unit
+from wardplan.models.calendar import Day
+from wardplan.models.data import Amount, Id, check_limits
+from wardplan.models.roster.catalogue.base import RosterRule
+from wardplan.models.roster.parts import Terms
+
+if TYPE_CHECKING:
+    from wardplan.models.roster.roster import Roster
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class ShiftRule(RosterRule):
+    """Holds on each selected shift of each selected day; with `combined`, on them taken as one."""
+
+    shifts: Terms | None = None
+    combined: bool = False
+
+    def slots(self, roster: Roster) -> Iterator[tuple[Day, Any]]:
+        names = roster.duties.names(self.shifts)
+        shifts = sorted(names, key=lambda name: roster.duties.shifts.position.get(name, -1))
+        for day in roster.select_days(self.days):
+            for shift in [tuple(shifts)] if self.combined else shifts:
+                yield day, shift
+
+
+class Cover(ShiftRule):
+    """How many of `people` each shift needs, on one of `tasks` if those are given."""
+
+    rule: Literal["cover"] = "cover"
+    name: Id = "Cover"
+    tasks: Terms | None = None
+    min: Amount | None = None
+    max: Amount | None = None
+    exactly: Amount | None = None
+
+    @model_validator(mode="after")
+    def _limits(self) -> Self:
+        if self.exactly is None:
+            check_limits(self.min, self.max, "exactly, or min or max")
+        elif (self.min, self.max) != (None, None):
+            raise ValueError("Give `exactly`, or `min` and `max`, not both")
+        return self
+
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+        low, high = (self.min, self.max) if self.exactly is None else (self.exactly, self.exactly)
+        task = self.tasks[0] if self.tasks and len(self.tasks) == 1 else self.tasks
+        for day, shift in self.slots(roster):
+            present = roster.on_duty(day, shift, people=self.people, task=self.tasks)
+            yield present.between(low, high).at(day=day, shift=shift, task=task)
+
+
+class SkillMix(ShiftRule):
+    """The number, or the share, of those on a shift who are among `people`."""
+
+    rule: Literal["skill_mix"] = "skill_mix"
+    name: Id = "Skill mix"
+    people: Terms
+    min: Amount | None = None
+    max: Amount | None = None
+    min_share: Share | None = None
+    max_share: Share | None = None
+
+    @model_validator(mode="after")
+    def _limits(self) -> Self:
+        pairs = [(self.min, self.max), (self.min_share, self.max_share)]
+        for low, high in [pair for pair in pairs if pair != (None, None)] or [(None, None)]:
+            check_limits(low, high, "min or max, or min_share or max_share")
+        return self
+
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+        who = " or ".join(self.people)
+        for day, shift in self.slots(roster):
+            skilled, everyone = (
+                roster.on_duty(day, shift, people=self.people),
+                roster.on_duty(day, shift),
+            )
+            if (self.min, self.max) != (None, None):
+                yield skilled.between(self.min, self.max).at(day=day, shift=shift)
+            for share, sign, side in (self.min_share, 1, "short of"), (self.max_share, -1, "over"):
+                if share is not None:
+                    part = Fraction(share).limit_denominator(1000)
+                    margin = sign * (part.denominator * skilled - part.numerator * everyone)
+                    says = f"{{amount}} {side} a {math.floor(share * 100 + 0.5)}% share of {who}"
+                    unit = Unit(per=part.denominator)
+                    yield (margin >= 0).at(day=day, shift=shift, unit=unit, says=says)
+
+
+class Apart(ShiftRule):
+    """No two of `people` share a shift."""
+
+    rule: Literal["apart"] = "apart"
+    name: Id = "Apart"
+    people: Terms
+
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+        for day, shift in self.slots(roster):
+            present = roster.on_duty(day, shift, people=self.people)
+            yield (present <= 1).at(person=roster.staff(self.people), day=day, shift=shift)
+
+
+class Together(ShiftRule):
+    """`people` work the same shifts; or, given `with_one_of`, only when one of those does."""
+
+    rule: Literal["together"] = "together"
+    name: Id = "Together"
+    people: Terms
+    with_one_of: Terms | None = None
+
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+        people = roster.staff(self.people)
+        partners = roster.directory.select(self.with_one_of, "with_one_of")
+        for day, shift in self.slots(roster):
+            if self.with_one_of is None:
+                for a, b in combinations(people, 2):
+                    same = roster.works(a, day, shift) == roster.works(b, day, shift)
+                    yield same.at(person=(a, b), day=day, shift=shift, says="only one is on duty")
+                continue
+            for person in people:
+                others = roster.on_duty(day, shift, people=[p for p in partners if p is not person])
+                says = f"on duty without {' or '.join(self.with_one_of)}"
+                accompanied = roster.works(person, day, shift) <= others
+                yield accompanied.at(person=person, day=day, shift=shift, says=says)

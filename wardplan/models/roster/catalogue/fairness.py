@@ -1,0 +1,110 @@
+"""Rules that share a burden out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import Field
+
+from wardplan.core.arithmetic import total
+from wardplan.core.base import Clause, Expr
+from wardplan.core.errors import Fault, InputError
+from wardplan.core.places import HOURS, PLAIN, Unit
+from wardplan.models.data import Hours, Id, minutes
+from wardplan.models.roster.catalogue.base import RosterRule
+from wardplan.models.roster.catalogue.workload import weekend_worked, workload_limits
+from wardplan.models.roster.parts import Person, Terms
+
+if TYPE_CHECKING:
+    from wardplan.models.roster.roster import Roster
+
+
+class Sharing(RosterRule):
+    """Everyone selected takes part, also one who works nothing. A load that is the fair share
+    rounded up or down, give or take `tolerance`, is fair."""
+
+    shifts: Terms | None = None
+    tolerance: Hours = 0
+    carry_over: dict[Id, Annotated[float, Field(ge=-(10**6), le=10**6)]] = Field(
+        default_factory=dict
+    )
+
+    def share_out(
+        self,
+        roster: Roster,
+        loads: Sequence[Expr],
+        terms: Sequence[tuple[int, int]],
+        unit: Unit = PLAIN,
+    ) -> Iterator[Clause]:
+        """Each person's `terms` are a base load, and their weight in what exceeds all the bases."""
+        people = roster.staff(self.people)
+        for name in self.carry_over:
+            roster.directory.one(name, "carry_over", name)
+        carried = [self._inner(self.carry_over.get(p.id, 0), unit, "carry_over") for p in people]
+        tolerance = self._inner(self.tolerance, unit, "tolerance")
+        common = math.gcd(*(weight for _, weight in terms)) or 1
+        parts = sum(weight // common for _, weight in terms) or 1
+        surplus = total(loads) + sum(carried) - sum(base for base, _ in terms)
+        rounded = {
+            weight: (weight // common * surplus // parts, -(-weight // common * surplus // parts))
+            for _, weight in terms
+        }
+        for person, load, carry, (base, weight) in zip(people, loads, carried, terms, strict=True):
+            down, up = rounded[weight]
+            below, above = (
+                load + carry - base >= down - tolerance,
+                load + carry - base <= up + tolerance,
+            )
+            yield below.at(person=person, unit=unit, says="{amount} below a fair share")
+            yield above.at(person=person, unit=unit, says="{amount} above a fair share")
+
+    def _inner(self, amount: float, unit: Unit, key: str) -> int:
+        if unit is PLAIN and amount != int(amount):
+            raise InputError(Fault(f"{amount} is not a whole number", "Round it.", (key,)))
+        return round(amount * unit.per)
+
+
+class FairShare(Sharing):
+    """Shifts, hours or weekends are shared equally, or in proportion to contract hours."""
+
+    rule: Literal["fair_share"] = "fair_share"
+    name: Id = "Fair shares"
+    of: Literal["shifts", "hours", "weekends"] = "shifts"
+    by: Literal["person", "contract"] = "person"
+
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+        people = roster.staff(self.people)
+        loads = [self._load(roster, person) for person in people]
+        terms = [(0, self._weight(person)) for person in people]
+        return self.share_out(roster, loads, terms, HOURS if self.of == "hours" else PLAIN)
+
+    def _load(self, roster: Roster, person: Person) -> Expr:
+        if self.of == "weekends":
+            chosen = set(roster.select_days(self.days))
+            weekends = [weekend for weekend in roster.weekends if chosen.intersection(weekend)]
+            return total(weekend_worked(roster, person, w, self.shifts) for w in weekends)
+        measure = roster.minutes if self.of == "hours" else roster.shift_count
+        return measure(person, self.shifts, days=self.days)
+
+    def _weight(self, person: Person) -> int:
+        if self.by == "person":
+            return 1
+        if person.hours_per_week is None:
+            fix = "Give them `hours_per_week`, or leave them out of `people`."
+            raise InputError(Fault(f"{person.id} has no contract to share by", fix, ("by",)))
+        return minutes(person.hours_per_week)
+
+
+class UniformLoad(Sharing):
+    """Everyone lies equally far between their own `workload` limits for these shifts."""
+
+    rule: Literal["uniform_load"] = "uniform_load"
+    name: Id = "Uniform load"
+
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+        people = roster.staff(self.people)
+        loads = [roster.shift_count(person, self.shifts, days=self.days) for person in people]
+        limits = [workload_limits(roster, person, self.shifts, self.days) for person in people]
+        return self.share_out(roster, loads, [(low, high - low) for low, high in limits])

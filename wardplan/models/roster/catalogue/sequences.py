@@ -1,0 +1,143 @@
+"""Rules on what may follow what. They read the history, and assume nothing beyond it or after
+the last day."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wardplan.core.base import Clause
+from wardplan.core.errors import Fault, InputError
+from wardplan.core.places import HOURS, Unit
+from wardplan.core.sequences import Pattern
+from wardplan.models.data import Id, check_limits, minutes
+from wardplan.models.roster.catalogue.base import SequenceRule
+from wardplan.models.roster.parts import WORK, Terms
+from wardplan.models.roster.rest import short_rests
+
+if TYPE_CHECKING:
+    from wardplan.models.roster.roster import Roster
+
+Days = Annotated[int, Field(ge=0, le=366)]
+
+
+def _either(terms: tuple[str, ...]) -> str:
+    return "/".join(terms) if len(terms) <= 4 else f"{'/'.join(terms[:3])}/..."
+
+
+class Rest(SequenceRule):
+    """Hours that elapse between one day's work (on `after`) and the next (on `before`)."""
+
+    rule: Literal["rest"] = "rest"
+    name: Id = "Minimum rest"
+    hours: Annotated[float, Field(gt=0, le=24 * 14)]
+    after: Terms | None = None
+    before: Terms | None = None
+
+    def constraints(self, roster: Roster, /, unit: Unit = HOURS) -> Iterator[Clause]:
+        return super().constraints(roster, unit)
+
+    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+        after = roster.duties.values(self.after, key="after")
+        before = roster.duties.values(self.before, key="before")
+        involved = roster.duties.names(self.after) | roster.duties.names(self.before)
+        for shift in roster.shifts:
+            if shift.start is None and shift.id in involved:
+                problem = f"rest is counted in hours, but the shift {shift.id} has no clock times"
+                raise InputError(Fault(problem, "Give it a `start` and an `end`."))
+        return short_rests(
+            roster, minutes(self.hours), after, before, roster.select_days(self.days)
+        )
+
+
+class Succession(SequenceRule):
+    """The day after one of `after` holds none of `forbid`."""
+
+    rule: Literal["succession"] = "succession"
+    name: Id = "Forbidden succession"
+    after: Terms
+    forbid: Terms
+
+    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+        steps = [roster.duties.values(getattr(self, key), key=key) for key in ("after", "forbid")]
+        says = f"{_either(self.forbid)} may not follow {_either(self.after)}"
+        yield self.pattern(roster, steps, 1, says)
+
+
+class ForbiddenPattern(SequenceRule):
+    """These shifts never fall on consecutive days. `days` is where the pattern would start."""
+
+    rule: Literal["pattern"] = "pattern"
+    name: Id = "Forbidden pattern"
+    steps: Annotated[tuple[Terms, ...], Field(min_length=1, max_length=366)]
+
+    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+        steps = [roster.duties.values(step, key="steps") for step in self.steps]
+        yield self.pattern(roster, steps, 0, f"starts {', '.join(map(_either, self.steps))}")
+
+
+class Run(SequenceRule):
+    """The shortest and longest run of `shifts`: "work", "off", or some shifts such as nights.
+
+    A run whose start or end is not known is never too short.
+    """
+
+    rule: Literal["run"] = "run"
+    name: Id = "Run length"
+    shifts: Terms = (WORK,)
+    min: Days | None = None
+    max: Days | None = None
+
+    @model_validator(mode="after")
+    def _limits(self) -> Self:
+        check_limits(self.min, self.max)
+        return self
+
+    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+        inside = roster.duties.values(self.shifts)
+        outside = roster.duties.others(inside)
+        what = _either(self.shifts)
+        if self.max is not None:
+            says = f"{what} for more than {self.max} days in a row"
+            yield self.pattern(roster, [inside] * (self.max + 1), self.max, says)
+        shortest = self.min or 0
+        for length in range(1, shortest):
+            steps = [outside, *[inside] * length, outside]
+            says = f"{what} for {length} in a row, needs at least {shortest}"
+            yield self.pattern(roster, steps, 1, says, shortest - length)
+
+
+class Spread(SequenceRule):
+    """At least `gap_days` lie between two of `shifts`; with `blocks`, between two runs of them."""
+
+    rule: Literal["spread"] = "spread"
+    name: Id = "Spreading"
+    shifts: Terms
+    gap_days: Days
+    blocks: bool = False
+
+    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+        inside = roster.duties.values(self.shifts)
+        for gap in range(int(self.blocks), self.gap_days):
+            steps = [inside, *[roster.duties.others(inside)] * gap, inside]
+            says = f"{gap} free days since the last {_either(self.shifts)}, needs {self.gap_days}"
+            yield self.pattern(roster, steps, gap + 1, says, self.gap_days - gap)
+
+
+class WholeWeekends(SequenceRule):
+    """A weekend is worked on all its days or on none."""
+
+    rule: Literal["whole_weekends"] = "whole_weekends"
+    name: Id = "Whole weekends"
+    shifts: Terms = (WORK,)
+
+    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+        inside = roster.duties.values(self.shifts)
+        outside = roster.duties.others(inside)
+        chosen = set(roster.calendar.select(self.days, past=1))
+        weekends = [w for w in roster.calendar.weekends(past=1) if chosen.intersection(w)]
+        starts = [day.index for weekend in weekends for day in weekend[:-1]]
+        for steps in [inside, outside], [outside, inside]:
+            yield Pattern(steps, starts=starts, says="only part of the weekend is worked")

@@ -1,0 +1,87 @@
+"""Availability, requests and graded preferences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from statistics import fmean
+from typing import TYPE_CHECKING, Any, Literal
+
+from pydantic import model_validator
+
+from wardplan.core.base import Clause
+from wardplan.models.data import Id
+from wardplan.models.roster.catalogue.base import RosterRule
+from wardplan.models.roster.catalogue.workload import workload_limits
+from wardplan.models.roster.parts import WORK, Person, Terms
+
+if TYPE_CHECKING:
+    from wardplan.models.roster.roster import Roster
+
+
+class Wish(RosterRule):
+    shifts: Terms = (WORK,)
+
+    def each_day(
+        self, roster: Roster, person: Person, *, wanted: bool, verb: str, weight: float = 1
+    ) -> Iterator[Clause]:
+        says = f"{verb} {' or '.join(self.shifts)}"
+        for day in roster.select_days(self.days):
+            works = roster.works(person, day, self.shifts)
+            yield (works if wanted else ~works).at(person=person, day=day, says=says, weight=weight)
+
+
+class Unavailable(Wish):
+    """None of `shifts` is worked on these days."""
+
+    rule: Literal["unavailable"] = "unavailable"
+    name: Id = "Availability"
+
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+        verb = "is not available for" if self.weight is None else "asked not to have"
+        for person in roster.staff(self.people):
+            yield from self.each_day(roster, person, wanted=False, verb=verb)
+
+
+class Request(Wish):
+    """One of `shifts` is worked on each of these days; `shifts: off` asks for a day off."""
+
+    rule: Literal["request"] = "request"
+    name: Id = "Requests"
+
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+        for person in roster.staff(self.people):
+            yield from self.each_day(roster, person, wanted=True, verb="asked for")
+
+
+class Preference(Wish):
+    """A graded wish, worth the ward's `preference_points` times `weight`.
+
+    A grade with positive points costs them when it is not granted, and one with negative points
+    when it is worked. Red is hard unless it is given a weight.
+    """
+
+    rule: Literal["preference"] = "preference"
+    name: Id = "Preferences"
+    grade: Literal["dark_green", "light_green", "blue", "yellow", "red"]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _soft_unless_red(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("grade") != "red" and given.get("weight") is None:
+            return {**given, "weight": 1}
+        return given
+
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+        table = roster.data.preference_points
+        points = getattr(table, self.grade)
+        wanted = points > 0 and self.grade != "red"
+        verb = f"{self.grade.replace('_', ' ')} for"
+        for person in roster.staff(self.people):
+            weight = abs(points) * (_scale(roster, person) if table.normalise else 1)
+            yield from self.each_day(roster, person, wanted=wanted, verb=verb, weight=weight)
+
+
+def _scale(roster: Roster, person: Person) -> float:
+    """The ward's mean workload over this person's, so a wish weighs more the less one works."""
+    middles = {p.id: max(1, fmean(workload_limits(roster, p))) for p in roster.people}
+    return round(fmean(middles.values()) / middles[person.id], 2)

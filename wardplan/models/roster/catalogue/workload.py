@@ -1,0 +1,128 @@
+"""Rules on how much each person works."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal, Self
+
+from pydantic import model_validator
+
+from wardplan.core.arithmetic import total
+from wardplan.core.base import Clause, Condition
+from wardplan.core.logic import all_of, any_of
+from wardplan.core.places import HOURS
+from wardplan.models.calendar import Day
+from wardplan.models.data import Amount, Hours, Id, check_limits, minutes
+from wardplan.models.roster.catalogue.base import PeriodicRule, RosterRule
+from wardplan.models.roster.parts import Person, Terms
+from wardplan.models.selection import Selection
+
+if TYPE_CHECKING:
+    from wardplan.models.roster.roster import Roster
+
+
+class Workload(PeriodicRule):
+    """The fewest and most of a group of shifts. `shifts: off` counts days off."""
+
+    rule: Literal["workload"] = "workload"
+    name: Id = "Workload"
+    shifts: Terms | None = None
+    tasks: Terms | None = None
+    min: Amount | None = None
+    max: Amount | None = None
+
+    @model_validator(mode="after")
+    def _limits(self) -> Self:
+        check_limits(self.min, self.max)
+        return self
+
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+        shift = self.shifts[0] if self.shifts and len(self.shifts) == 1 else None
+        for person in roster.staff(self.people):
+            for days, whole in self.spans(roster, person):
+                count = roster.shift_count(person, self.shifts, days=days, task=self.tasks)
+                for limit in self.limit(count, self.min, self.max, whole):
+                    yield limit.at(**self.place(person, days), shift=shift)
+
+
+def workload_limits(
+    roster: Roster, person: Person, shifts: Selection = None, days: Selection = None
+) -> tuple[int, int]:
+    """The person's limits for the period, from `workload` rules on just these shifts and days."""
+    chosen = roster.select_days(days)
+    low, high = 0, len(chosen)
+    for rule in (*roster.data.rules, *roster.rules):
+        if (
+            isinstance(rule, Workload)
+            and (rule.tasks, rule.window_days) == (None, None)
+            and person in roster.staff(rule.people)
+            and roster.duties.names(rule.shifts) == roster.duties.names(shifts)
+            and roster.select_days(rule.days) == chosen
+        ):
+            spans = [whole for _, whole in rule.spans(roster, person)]
+            low = max(low, (rule.min or 0) * sum(spans))
+            high = high if rule.max is None else min(high, rule.max * len(spans))
+    return low, max(low, high)
+
+
+class WorkedHours(PeriodicRule):
+    """The fewest and most hours."""
+
+    rule: Literal["hours"] = "hours"
+    name: Id = "Hours"
+    shifts: Terms | None = None
+    min_hours: Hours | None = None
+    max_hours: Hours | None = None
+
+    @model_validator(mode="after")
+    def _limits(self) -> Self:
+        check_limits(self.min_hours, self.max_hours, "min_hours or max_hours")
+        return self
+
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+        low, high = (None if h is None else minutes(h) for h in (self.min_hours, self.max_hours))
+        for person in roster.staff(self.people):
+            for days, whole in self.spans(roster, person):
+                worked = roster.minutes(person, self.shifts, days=days)
+                for limit in self.limit(worked, low, high, whole):
+                    yield limit.at(**self.place(person, days), unit=HOURS)
+
+
+def weekend_worked(
+    roster: Roster, person: Person, weekend: tuple[Day, ...], shifts: Selection
+) -> Condition:
+    return any_of(roster.works(person, day, shifts) for day in weekend)
+
+
+class Weekends(RosterRule):
+    """How many weekends are worked, in all and in a row. One shift makes a weekend worked."""
+
+    rule: Literal["weekends"] = "weekends"
+    name: Id = "Weekends"
+    shifts: Terms | None = None
+    min: Amount | None = None
+    max: Amount | None = None
+    max_in_a_row: Amount | None = None
+
+    @model_validator(mode="after")
+    def _limits(self) -> Self:
+        if self.max_in_a_row is None or (self.min, self.max) != (None, None):
+            check_limits(self.min, self.max, "max_in_a_row, or min or max")
+        return self
+
+    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+        for person in roster.staff(self.people):
+            past = len(roster.history(person))
+            chosen = set(roster.calendar.select(self.days, past=past))
+            weekends = [w for w in roster.calendar.weekends(past) if chosen.intersection(w)]
+            worked = [weekend_worked(roster, person, w, self.shifts) for w in weekends]
+            now = [i for i, weekend in enumerate(weekends) if weekend[-1].index >= 0]
+            if (self.min, self.max) != (None, None):
+                yield total(worked[i] for i in now).between(self.min, self.max).at(person=person)
+            if (most := self.max_in_a_row) is not None:
+                for i in (i for i in now if i >= most):
+                    first, last = weekends[i - most][-1], weekends[i][-1]
+                    if last.index - first.index <= 7 * most:
+                        says = f"more than {most} in a row"
+                        run = all_of(worked[i - most : i + 1])
+                        yield (~run).at(person=person, day=weekends[i][0], says=says)

@@ -1,0 +1,105 @@
+"""The things that a ward is described with."""
+
+from __future__ import annotations
+
+import datetime as dt
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from wardplan.models.data import Amount, Clock, Data, Hours, Id, Many, parse_date
+
+# Words that stand for a kind of day wherever shifts are selected.
+OFF, WORK, ANY = "off", "work", "any"
+
+
+def _day_label(value: Any) -> Any:
+    value = getattr(value, "id", value)
+    return int(value) if str(value).strip().lstrip("-").isdigit() else parse_date(value)
+
+
+DayLabel = Annotated[int | dt.date, BeforeValidator(_day_label)]
+Terms = Many[Annotated[Id, BeforeValidator(str)]]
+
+
+class Shift(Data):
+    """An end at or before the start is on the next day. `hours`, if given, is what it counts as."""
+
+    id: Id
+    name: str = ""
+    start: Clock | None = None
+    end: Clock | None = None
+    break_minutes: Amount = 0
+    hours: Hours | None = None
+    tags: Many[Id] = ()
+
+    @field_validator("id")
+    @classmethod
+    def _fits_a_cell(cls, name: str) -> str:
+        if name in (OFF, WORK, ANY, "-") or "+" in name or ":" in name:
+            raise ValueError("A shift's id has no + or :, and is not off, work, any or -")
+        return name
+
+    @field_validator("tags")
+    @classmethod
+    def _no_reserved_tag(cls, tags: tuple[str, ...]) -> tuple[str, ...]:
+        if {OFF, WORK, ANY} & set(tags):
+            raise ValueError("off, work and any have a meaning already; choose another tag")
+        return tags
+
+    @model_validator(mode="after")
+    def _has_a_length(self) -> Self:
+        if (self.start is None) != (self.end is None) or (self.start, self.hours) == (None, None):
+            raise ValueError("Give both `start` and `end`, or else `hours`")
+        if self.hours is not None and self.break_minutes:
+            raise ValueError("`hours` is what counts, so take the break off it")
+        if self.start and self.break_minutes >= self.clock_span()[1] - self.clock_span()[0]:
+            raise ValueError("The break is as long as the shift; it is given in minutes")
+        return self
+
+    def clock_span(self) -> tuple[int, int]:
+        """Start and end in minutes on the clock face, from midnight of the shift's own day."""
+        start, end = (t.hour * 60 + t.minute if t else 0 for t in (self.start, self.end))
+        return start, end if end > start else end + 1440
+
+
+class Person(Data):
+    id: Id
+    name: str = ""
+    tags: Many[Id] = ()
+    hours_per_week: Annotated[float, Field(ge=0, le=168)] | None = None
+
+
+class Task(Data):
+    """A role within a shift, and the `people` who are qualified for it (by default all)."""
+
+    id: Annotated[Id, Field(pattern=r"^[^+:]+$")]
+    name: str = ""
+    people: Terms | None = None
+
+
+class DoubleShift(Data):
+    """Shifts that `people` (by default all) may work on the same day."""
+
+    shifts: Annotated[Many[Id], Field(min_length=2, max_length=3)]
+    people: Terms | None = None
+
+
+class Assignment(Data):
+    """One person on one shift: a row of a schedule. As a pin, `shift` may also be "off"."""
+
+    person: Id
+    day: DayLabel
+    shift: Id
+    task: Id | None = None
+
+
+class PreferencePoints(Data):
+    """What each grade is worth. `normalise` scales a person's points by their workload limits."""
+
+    dark_green: int = 100
+    light_green: int = 10
+    blue: int = 0
+    yellow: int = -10
+    red: int = -10_000
+    normalise: bool = False

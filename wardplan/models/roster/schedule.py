@@ -1,0 +1,60 @@
+"""Turns duty values into schedule rows, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wardplan.core.base import Values
+from wardplan.core.errors import Fault, InputError
+from wardplan.core.result import Violation
+from wardplan.models.roster.built_in import ONE_SHIFT_A_DAY
+from wardplan.models.roster.duties import Stint, label
+from wardplan.models.roster.parts import OFF, Assignment
+from wardplan.models.selection import collect, refuse
+
+if TYPE_CHECKING:
+    from wardplan.models.roster.roster import Roster
+
+
+def from_values(roster: Roster, values: Values) -> list[Assignment]:
+    return [
+        Assignment.model_construct(
+            person=var.where["person"], day=var.where["day"], shift=shift, task=task
+        )
+        for var in roster.duty
+        for shift, task in roster.duties.all[var.value(values)]
+    ]
+
+
+def to_values(roster: Roster, schedule: Sequence[Assignment]) -> tuple[Values, list[Violation]]:
+    """A day with shifts that no duty combines is a violation, and is scored as its first shift."""
+    duties = roster.duties
+    days: dict[int, list[Stint]] = {}
+
+    def read(row: Assignment) -> None:
+        person = roster.directory.one(row.person, "person")
+        # Formats that count days from 0 can hold the roster of a ward with dates.
+        day = roster.calendar.day(row.day if isinstance(row.day, int) else str(row.day), "day")
+        if row.shift == OFF:
+            return
+        if row.task is None and roster.tasks:
+            fix = f"Give one of {', '.join(duties.tasks.by_id)}."
+            raise InputError(Fault(f"{row.person}'s shift on {day} has no task", fix))
+        task = row.task and duties.tasks.one(row.task, "task").id
+        stint = duties.shifts.one(row.shift, "shift").id, task
+        days.setdefault(roster.duty[person, day].index, []).append(stint)
+
+    refuse(collect(read, schedule, "schedule"))
+    values = np.zeros(len(roster.model.variables), dtype=np.int64)
+    violations = []
+    for index, stints in days.items():
+        value = duties.value_of.get(frozenset(stints))
+        if value is None or len(duties.all[value]) != len(stints):
+            where, detail = roster.model.variables[index].where, f"{label(stints)} is not allowed"
+            violations.append(Violation(ONE_SHIFT_A_DAY, where, len(stints) - 1, detail))
+            value = duties.value_of[frozenset(stints[:1])]
+        values[index] = value
+    return values, violations

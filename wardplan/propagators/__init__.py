@@ -1,0 +1,1 @@
+"""The checker, which scores an assignment without a solver."""

@@ -1,0 +1,72 @@
+"""The checker's arithmetic, kept up to date as an assignment changes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wardplan.core.base import Values
+from wardplan.core.model import Model
+from wardplan.core.variables import Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Scored:
+    """An assignment with each entry's violation.
+
+    `score` is the total hard violation, then each level's cost; smaller is better.
+    """
+
+    values: Values
+    amounts: Values
+    score: tuple[int, ...]
+
+    @property
+    def valid(self) -> bool:
+        return self.score[0] == 0
+
+    @property
+    def costs(self) -> tuple[int, ...]:
+        return self.score[1:]
+
+
+class Scorer:
+    """Scores assignments of one model, looking again only at entries whose variables changed."""
+
+    def __init__(self, model: Model) -> None:
+        self.entries = entries = tuple(model.entries)
+        rank = {level: i for i, level in enumerate(model.levels, 1)}
+        self._ranks = len(rank) + 1
+        # Each entry's position in a score, and its factor there.
+        self.rank = [0 if e.weight is None else rank[e.level] for e in entries]
+        self.factor = [1 if e.weight is None else model.whole_weight(e) for e in entries]
+        scopes = [np.empty(0, np.intp), *(entry.scope for entry in entries)]
+        variables = np.concatenate(scopes, dtype=np.int32)
+        readers = np.repeat(np.arange(len(entries), dtype=np.int32), [len(s) for s in scopes[1:]])
+        self._readers = readers[np.argsort(variables, kind="stable")]
+        counts = np.bincount(variables, minlength=len(model.variables))
+        self._first = [0, *np.cumsum(counts).tolist()]
+
+    def touching(self, variables: Indices) -> list[int]:
+        """The positions of the entries that read any of these variables."""
+        hit = np.zeros(len(self.entries), dtype=bool)
+        for index in variables.tolist():
+            hit[self._readers[self._first[index] : self._first[index + 1]]] = True
+        positions: list[int] = np.flatnonzero(hit).tolist()
+        return positions
+
+    def score(self, values: Values, near: Scored | None = None) -> Scored:
+        """Score `values`, reusing what it shares with the already scored `near`."""
+        if near is None:
+            amounts, score = np.zeros(len(self.entries), np.int64), [0] * self._ranks
+            stale = list(range(len(self.entries)))
+        else:
+            amounts, score = near.amounts.copy(), list(near.score)
+            stale = self.touching(np.flatnonzero(values != near.values))
+        for i in stale:
+            amount = self.entries[i].constraint.violation(values)
+            if change := amount - amounts.item(i):
+                score[self.rank[i]] += self.factor[i] * change
+                amounts[i] = amount
+        return Scored(values, amounts, tuple(score))

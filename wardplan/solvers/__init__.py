@@ -1,0 +1,1 @@
+"""Methods that take any Model. Nothing here knows what a nurse is."""

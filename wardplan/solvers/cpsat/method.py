@@ -1,0 +1,51 @@
+"""The `cpsat` method: the whole model, one priority level at a time."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from wardplan.solvers.cpsat.program import Program
+from wardplan.solvers.search import Search
+
+# The share of the remaining time that a level may use when others wait behind it.
+_LEVEL_SHARE = 0.6
+
+
+def cpsat(search: Search, *, strong_lp: bool = True) -> None:
+    """`strong_lp` leads with CP-SAT's fullest linear relaxation, which rosters gain most from."""
+    free = dict(enumerate(search.structure.domains))
+    program = Program(search, free, search.start_values())
+    program.add_entries(range(len(search.model.entries)))
+    stages = program.objectives[1:]
+    earlier_proved = True
+    for stage, objective in enumerate(stages):
+        parameters = portfolio(search.workers, strong_lp)
+        report = partial(search.prove_bound, stage=stage) if earlier_proved else None
+        run = partial(program.minimise, objective, on_solution=search.offer, on_bound=report)
+        hinted = search.best is not None or search.hint is not None
+        share = _LEVEL_SHARE if stage < len(stages) - 1 else 1
+        outcome = run(
+            {**parameters, "max_time_in_seconds": share * search.remaining}, hinted=hinted
+        )
+        if outcome.values is None and not outcome.proved:
+            # Later levels are no use without a first solution, so it may take all the time.
+            outcome = run(parameters, hinted=hinted)
+        if outcome.values is None:
+            if outcome.proved and earlier_proved:
+                search.prove_infeasible()
+            return
+        found = search.offer(outcome.values)
+        if report and outcome.bound is not None:
+            report(outcome.bound)
+        earlier_proved &= outcome.bound == found.costs[stage]
+        program.hold(objective, found.costs[stage])
+
+
+def portfolio(workers: int, strong_lp: bool) -> dict[str, Any]:
+    """With few workers CP-SAT runs a single full search, so which one it is matters."""
+    if not strong_lp or workers >= 8:
+        return {"num_workers": workers}
+    if workers == 1:
+        return {"linearization_level": 2}
+    return {"num_workers": workers, "subsolvers": ["max_lp", "core", "quick_restart", "no_lp"]}

@@ -1,0 +1,160 @@
+"""A CP-SAT model of all or part of a Model, and the calls that solve it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from wardplan.core.base import Constraint, Values
+from wardplan.core.errors import MethodError, ModelError
+from wardplan.core.variables import Domain
+from wardplan.solvers.cpsat.builder import Linear
+from wardplan.solvers.cpsat.encoder import Encoder
+from wardplan.solvers.search import Search
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`proved` means optimal if there are values and infeasible if not, for this program only."""
+
+    values: Values | None
+    proved: bool
+    bound: int | None = None
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, hear: Callable[[Sequence[int]], None]) -> None:
+        super().__init__()
+        self._hear = hear
+        self.error: Exception | None = None
+
+    def on_solution_callback(self) -> None:
+        # An exception must not cross CP-SAT's threads.
+        try:
+            self._hear(list(self.response_proto.solution))
+        except Exception as error:
+            self.error = error
+            self.stop_search()
+
+
+class Program:
+    """Decides the `free` variables; `values` fixes the others, and hints these.
+
+    `objectives` is laid out like a score: first the violation of hard rules that may give,
+    then each level's cost.
+    """
+
+    def __init__(self, search: Search, free: Mapping[int, Domain], values: Values) -> None:
+        self.search = search
+        self.encoder = Encoder(free, values)
+        self.objectives = [Linear() for _ in range(len(search.model.levels) + 1)]
+        self._solution: Sequence[int] | None = None
+
+    def add_entries(self, positions: Iterable[int]) -> Program:
+        """Add the model's entries at these positions, hard or soft as they are."""
+        scorer = self.search.scorer
+        for done, i in enumerate(positions):
+            constraint = scorer.entries[i].constraint
+            if done % 16 == 0:
+                self.search.tick()
+            if scorer.rank[i] == 0:
+                self.encoder.require(constraint)
+            elif scorer.factor[i]:
+                self.charge(constraint, scorer.factor[i], scorer.rank[i])
+        return self
+
+    def charge(self, constraint: Constraint, factor: int, rank: int = 0) -> None:
+        self.objectives[rank].add(self.encoder.cost(constraint), factor)
+
+    def hold(self, objective: Linear, most: int | None = None) -> None:
+        """Keep `objective` no higher than `most`, by default its value in the last solution."""
+        if most is None and self._solution is not None:
+            most = objective.at(self._solution)
+        self.encoder.builder.require(objective, None, most)
+
+    def minimise(
+        self,
+        objective: Linear,
+        parameters: Mapping[str, Any],
+        *,
+        hinted: bool = True,
+        on_solution: Callable[[Values], object] | None = None,
+        on_bound: Callable[[int], None] | None = None,
+    ) -> Outcome:
+        self.search.tick()
+        self._prepare(objective, hinted)
+        solver = self._solver(parameters)
+        listener = on_solution and _Listener(lambda x: self._hear(on_solution, x))
+        if on_bound and objective.factors:
+            solver.best_bound_callback = lambda bound: self._hear_bound(on_bound, objective, bound)
+        with self.search.stoppable(solver.stop_search):
+            status = solver.solve(self.encoder.builder.cp, listener)
+        if listener and listener.error:
+            raise listener.error
+        if status == cp_model.MODEL_INVALID:
+            raise MethodError(
+                f"CP-SAT refused the model: {solver.solution_info().splitlines()[0][:200]}. "
+                "If that is an overflow, use smaller weights, bounds or units."
+            )
+        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            return Outcome(None, proved=status == cp_model.INFEASIBLE)
+        self._solution = solution = list(solver.response_proto.solution)
+        values = self.encoder.read(solution)
+        if status == cp_model.OPTIMAL:
+            return Outcome(values, True, objective.at(solution))
+        return Outcome(values, False, _whole_bound(objective, solver.best_objective_bound))
+
+    def minimise_in_turn(self, parameters: Mapping[str, Any], *, hinted: bool = True) -> Outcome:
+        """Minimise each objective, holding the earlier ones where they got to."""
+        last = Outcome(None, proved=True)
+        for objective in [x for x in self.objectives if x.factors] or [Linear()]:
+            outcome = self.minimise(objective, parameters, hinted=hinted)
+            if outcome.values is None:
+                return outcome if last.values is None else Outcome(last.values, proved=False)
+            last = Outcome(outcome.values, last.proved and outcome.proved)
+            self.hold(objective)
+        return last
+
+    def _hear(self, on_solution: Callable[[Values], object], solution: Sequence[int]) -> None:
+        on_solution(self.encoder.read(solution))
+
+    def _hear_bound(self, on_bound: Callable[[int], None], objective: Linear, bound: float) -> None:
+        # A contradiction cannot be raised across CP-SAT's threads; the next report meets it again.
+        with suppress(ModelError):
+            if (whole := _whole_bound(objective, bound)) is not None:
+                on_bound(whole)
+
+    def _prepare(self, objective: Linear, hinted: bool) -> None:
+        builder = self.encoder.builder
+        builder.bounds(objective)
+        builder.cp.clear_objective()
+        builder.cp.clear_hints()
+        if objective.factors:
+            builder.proto.objective.vars.extend(list(objective.factors))
+            builder.proto.objective.coeffs.extend(list(objective.factors.values()))
+        if hints := self._solution or (hinted and builder.hints):
+            builder.proto.solution_hint.vars.extend(list(range(len(hints))))
+            builder.proto.solution_hint.values.extend(hints)
+
+    def _solver(self, parameters: Mapping[str, Any]) -> cp_model.CpSolver:
+        solver = cp_model.CpSolver()
+        settings = {"num_workers": 1, "random_seed": self.search.seed, **parameters}
+        seconds = min(self.search.remaining, settings.get("max_time_in_seconds", math.inf))
+        # Left on, CP-SAT's own handler makes the next Ctrl-C kill Python.
+        settings |= {"max_time_in_seconds": seconds, "catch_sigint_signal": False}
+        for name, value in settings.items():
+            if isinstance(value, list):
+                getattr(solver.parameters, name).extend(value)
+            else:
+                setattr(solver.parameters, name, value)
+        return solver
+
+
+def _whole_bound(objective: Linear, bound: float) -> int | None:
+    """CP-SAT's float bound as a cost, where a float can hold it exactly."""
+    return objective.constant + math.ceil(bound - 1e-6) if abs(bound) < 2**52 else None

@@ -1,0 +1,1 @@
+"""Large neighbourhood search on CP-SAT sub-models."""

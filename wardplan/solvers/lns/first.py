@@ -1,0 +1,89 @@
+"""A first assignment, built one owner at a time."""
+
+from __future__ import annotations
+
+import random
+import threading
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wardplan.core.base import Constraint, Values
+from wardplan.core.intervals import Cumulative, NoOverlap
+from wardplan.core.variables import Indices
+from wardplan.propagators.scoring import Scored
+from wardplan.solvers.cpsat.program import Outcome, Program
+from wardplan.solvers.search import Search
+from wardplan.solvers.structure import SHARED
+
+# Small solves cannot repay thorough presolving.
+QUICK = {"symmetry_level": 0, "cp_model_probing_level": 0, "max_presolve_iterations": 1}
+# The most turns to take; beyond it, several owners share one.
+_MOST_TURNS = 400
+
+
+def first_assignment(search: Search) -> Scored:
+    """Each owner in turn obeys its own rules, and does what it can for the shared ones.
+
+    The outcome may still break shared rules, which the caller goes on to mend.
+    """
+    structure = search.structure
+    values = search.start_values().copy()
+    placed = ~structure.movable
+    owned = list(structure.owned)
+    random.Random(search.seed).shuffle(owned)
+    turns = [np.concatenate(owned[i::_MOST_TURNS]) for i in range(min(len(owned), _MOST_TURNS))]
+    lock = threading.Lock()
+
+    def work() -> None:
+        while True:
+            with lock:
+                if not turns:
+                    return
+                variables, before, known = turns.pop(), values.copy(), placed.copy()
+            known[variables] = True
+            after = _place(search, variables, before, known)
+            with lock:
+                values[variables], placed[variables] = after[variables], True
+
+    search.run_all([work] * search.workers)
+    search.tick()
+    return search.scorer.score(values)
+
+
+def _place(search: Search, variables: Indices, values: Values, known: NDArray[np.bool_]) -> Values:
+    structure, scorer = search.structure, search.scorer
+    free = {index: structure.domains[index] for index in variables.tolist()}
+    touched = scorer.touching(variables)
+    shared = {i for i in touched if not scorer.rank[i] and structure.entry_owner[i] == SHARED}
+
+    program = Program(search, free, values).add_entries(i for i in touched if i not in shared)
+    for i in sorted(shared):
+        constraint = scorer.entries[i].constraint
+        if isinstance(constraint, NoOverlap | Cumulative):
+            program.encoder.require(_among_known(search, constraint, known))
+        else:
+            program.charge(constraint, 1)
+    outcome = program.minimise_in_turn({**QUICK, "max_deterministic_time": 0.05}, hinted=False)
+    if outcome.values is not None:
+        return outcome.values
+
+    # These rules alone are a relaxation of the model, so their failure is a proof.
+    own = (i for i in touched if not scorer.rank[i] and i not in shared)
+    outcome = Program(search, free, values).add_entries(own).minimise_in_turn({}, hinted=False)
+    return _settle(search, outcome, values)
+
+
+def _settle(search: Search, outcome: Outcome, values: Values) -> Values:
+    if outcome.values is None and outcome.proved:
+        search.prove_infeasible()
+    search.tick()
+    return values if outcome.values is None else outcome.values
+
+
+def _among_known(
+    search: Search, constraint: NoOverlap | Cumulative, known: NDArray[np.bool_]
+) -> Constraint:
+    """Intervals that have not had their turn are not in the way."""
+    scopes = map(search.model.scope, constraint.intervals)
+    return constraint.among([i for i, scope in enumerate(scopes) if known[scope].all()])

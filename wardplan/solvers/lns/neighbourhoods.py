@@ -1,0 +1,101 @@
+"""Ways to choose the part to free, with sizes and odds that adapt to how each fares."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wardplan.core.variables import Indices
+from wardplan.propagators.scoring import Scored
+from wardplan.solvers.search import Search
+
+_FIRST_SIZE = 80.0
+_SMALLEST_SIZE = 4.0
+
+
+@dataclass
+class Kind:
+    """One way to choose. `size` counts variables; `gain` and `seconds` are fading sums."""
+
+    choose: Callable[[Scored, int], Indices]
+    size: float = _FIRST_SIZE
+    gain: float = 0.0
+    seconds: float = 0.0
+
+    def learn(self, *, solved: bool, gain: float, seconds: float, largest: int) -> None:
+        self.size = min(largest, max(_SMALLEST_SIZE, self.size * (1.06 if solved else 0.85)))
+        self.gain = 0.9 * self.gain + gain
+        self.seconds = 0.9 * self.seconds + seconds
+
+
+class Neighbourhoods:
+    def __init__(self, search: Search) -> None:
+        self.search, self.structure = search, search.structure
+        self.random = np.random.default_rng(search.seed)
+        choosers = [self._owners, self._around_cost]
+        if self.structure.axes:
+            choosers += [self._window, self._block]
+        self.kinds = [Kind(choose) for choose in choosers]
+
+    def pick(self, current: Scored) -> tuple[Kind, Indices]:
+        """A kind, favouring those that lately gained most per second, and the part to free."""
+        rates = np.array([kind.gain / (kind.seconds + 1e-3) for kind in self.kinds])
+        odds = rates + 0.25 * rates.max() + 1e-9
+        kind = self.kinds[self.random.choice(len(odds), p=odds / odds.sum())]
+        movable = self.structure.movable
+        if kind.size >= movable.sum():
+            return kind, np.flatnonzero(movable)
+        chosen = kind.choose(current, int(kind.size))
+        return kind, chosen[movable[chosen]]
+
+    def _owners(self, current: Scored, size: int) -> Indices:
+        return self._fill(np.arange(len(current.values)), size)
+
+    def _window(self, current: Scored, size: int) -> Indices:
+        return self._fill(self._band(size / len(current.values)), size)
+
+    def _block(self, current: Scored, size: int) -> Indices:
+        return self._fill(self._band(self._block_share(current, size)), size)
+
+    def _around_cost(self, current: Scored, size: int) -> Indices:
+        """Around a broken hard rule if there is one, else around a cost."""
+        scorer = self.search.scorer
+        blame = np.maximum(current.amounts, 0) * np.array(scorer.factor, dtype=float)
+        if not current.valid:
+            blame = 1.0 * ((blame > 0) & (np.array(scorer.rank) == 0))
+        if not blame.any():
+            return self._owners(current, size)
+        scope = scorer.entries[self.random.choice(len(blame), p=blame / blame.sum())].scope
+        if not len(scope):
+            return self._owners(current, size)
+        centre = int(self.random.choice(scope))
+        return self._fill(self._band(self._block_share(current, size), centre), size, scope)
+
+    def _block_share(self, current: Scored, size: int) -> float:
+        """How much of an axis to take: between a slice for all owners and all of it for a few."""
+        return float((size / len(current.values)) ** self.random.uniform(0.2, 0.8))
+
+    def _band(self, share: float, centre: int | None = None) -> Indices:
+        """The variables in a stretch of one axis, and those that do not lie on that axis."""
+        axes = self.structure.axes
+        if not axes:
+            return np.arange(len(self.structure.owner_of))
+        axis = axes[self.random.integers(len(axes))]
+        length = int(axis.max()) + 1
+        width = min(length, max(2, round(share * length)))
+        middle = self.random.integers(length) if centre is None else axis[centre]
+        first = np.clip(middle - self.random.integers(width), 0, length - width)
+        return np.flatnonzero((axis < 0) | ((axis >= first) & (axis < first + width)))
+
+    def _fill(self, candidates: Indices, size: int, first: Indices | None = None) -> Indices:
+        """The candidates of random owners, up to about `size`; owners in `first` go first."""
+        owner_of = self.structure.owner_of
+        turn = self.random.random(len(self.structure.owners))
+        if first is not None:
+            turn[owner_of[first]] *= 0.1
+        turns = turn[owner_of[candidates]]
+        last = min(size, len(turns)) - 1
+        chosen: Indices = candidates[turns <= np.partition(turns, last)[last]]
+        return chosen

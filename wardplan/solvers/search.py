@@ -1,0 +1,222 @@
+"""What a running method shares with its caller: the clock, the best answer and what is proved.
+
+Methods report here and never name a status, so none can claim more than was checked or proved.
+"""
+
+from __future__ import annotations
+
+import copy
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from wardplan.core.base import Values
+from wardplan.core.errors import ModelError
+from wardplan.core.model import Model
+from wardplan.core.result import Status
+from wardplan.models.problem import Problem
+from wardplan.propagators.checker import check
+from wardplan.propagators.scoring import Scored, Scorer
+from wardplan.solvers.structure import Structure
+
+_MISMATCH = (
+    "If the model has a constraint class of your own, make `decompose` agree with `violation`; "
+    "otherwise this is a bug in wardplan."
+)
+
+
+class OutOfTime(Exception):  # noqa: N818
+    """Unwinds a method whose search is over."""
+
+
+@dataclass
+class Findings:
+    """The state that every view of one search shares."""
+
+    model: Model
+    # For each level, a lower bound on its cost when all earlier levels are at their optimum.
+    bounds: list[int | None]
+    best: Scored | None = None
+    infeasible: bool = False
+    stopped: bool = False
+    stats: dict[str, Any] = field(default_factory=dict)
+    curve: list[tuple[float, int]] = field(default_factory=list)
+    note: str = ""
+    stoppers: dict[Callable[[], None], Search] = field(default_factory=dict)
+    lock: threading.RLock = field(default_factory=threading.RLock)
+
+    @cached_property
+    def scorer(self) -> Scorer:
+        return Scorer(self.model)
+
+    @property
+    def status(self) -> Status:
+        if self.best is None:
+            return "infeasible" if self.infeasible else "unknown"
+        return "optimal" if list(self.best.costs) == self.bounds else "feasible"
+
+
+class Search:
+    """A method's view of one solve."""
+
+    def __init__(
+        self,
+        model: Model,
+        *,
+        seconds: float,
+        workers: int = 1,
+        seed: int = 0,
+        hint: Values | None = None,
+        problem: Problem[Any] | None = None,
+    ) -> None:
+        self.model, self.problem, self.hint = model, problem, hint
+        self.workers, self.seed = workers, seed
+        self.started = time.monotonic()
+        self.deadline = self.started + seconds
+        self.structure = Structure(model)
+        self.findings = Findings(model, [None] * len(model.levels))
+        self._halts = [threading.Event()]
+
+    def within(self, seconds: float | None = None, *, workers: int | None = None) -> Search:
+        """A view with less time or fewer workers, which can be halted alone."""
+        view = copy.copy(self)
+        if seconds is not None:
+            view.deadline = min(self.deadline, time.monotonic() + seconds)
+        view.workers = workers or self.workers
+        view._halts = [*self._halts, threading.Event()]
+        return view
+
+    def halt(self) -> None:
+        self._halts[-1].set()
+
+    @property
+    def scorer(self) -> Scorer:
+        return self.findings.scorer
+
+    @property
+    def best(self) -> Scored | None:
+        return self.findings.best
+
+    @property
+    def stats(self) -> dict[str, Any]:
+        return self.findings.stats
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def over(self) -> bool:
+        return (
+            not self.remaining
+            or self.findings.stopped
+            or any(halt.is_set() for halt in self._halts)
+            or self.findings.status in ("optimal", "infeasible")
+        )
+
+    def tick(self) -> None:
+        """Leave the method if the search is over. Call it in any long loop."""
+        if self.over:
+            raise OutOfTime
+
+    def count(self, name: str, more: int = 1) -> None:
+        with self.findings.lock:
+            self.stats[name] = self.stats.get(name, 0) + more
+
+    def start_values(self) -> Values:
+        """Where to search from: the best so far, else the hint, else each first value."""
+        return self.best.values if self.best else self.structure.nearest(self.hint)
+
+    def keep(self, scored: Scored) -> None:
+        """Keep an assignment from `scorer` if it is valid and no worse than the best."""
+        findings = self.findings
+        with findings.lock:
+            best = findings.best
+            if scored.valid and (best is None or scored.score <= best.score):
+                findings.best = scored
+                if best is None or scored.costs[0] < best.costs[0]:
+                    findings.curve.append((self.elapsed, scored.costs[0]))
+                self._audit()
+
+    def offer(self, values: Values) -> Scored:
+        """Check and keep an assignment that the method holds to be valid."""
+        scored = self.scorer.score(values, self.best)
+        if not scored.valid:
+            broken = "; ".join(v.message for v in check(self.model, values).violations[:1])
+            raise ModelError(f"The checker refused a solver's answer ({broken}). {_MISMATCH}")
+        self.keep(scored)
+        return scored
+
+    def prove_bound(self, cost: int, stage: int = 0) -> None:
+        """No valid assignment that is optimal at all earlier levels costs less at this one."""
+        with self.findings.lock:
+            known = self.findings.bounds[stage]
+            self.findings.bounds[stage] = cost if known is None else max(known, cost)
+            self._audit()
+
+    def prove_exhausted(self) -> None:
+        """Nothing better than the best exists; with no best, nothing valid does."""
+        with self.findings.lock:
+            if self.best is None:
+                self.findings.infeasible = True
+            else:
+                self.findings.bounds = list(self.best.costs)
+
+    def prove_infeasible(self) -> None:
+        with self.findings.lock:
+            self.findings.infeasible = True
+            self._audit()
+
+    def _audit(self) -> None:
+        if self.best is None:
+            return
+        contradicted = self.findings.infeasible
+        for cost, bound in zip(self.best.costs, self.findings.bounds, strict=True):
+            if cost != bound:
+                contradicted |= bound is not None and cost < bound
+                break
+        if contradicted:
+            raise ModelError(f"A checked schedule contradicts a solver's proof. {_MISMATCH}")
+
+    @contextmanager
+    def stoppable(self, stop: Callable[[], None]) -> Iterator[None]:
+        """Have `stop` called, repeatedly, if the search ends while foreign code is running."""
+        with self.findings.lock:
+            self.findings.stoppers[stop] = self
+        try:
+            yield
+        finally:
+            with self.findings.lock:
+                del self.findings.stoppers[stop]
+
+    def stop_overdue(self) -> None:
+        with self.findings.lock:
+            overdue = [stop for stop, view in self.findings.stoppers.items() if view.over]
+        for stop in overdue:
+            stop()
+
+    def run_all(self, jobs: Sequence[Callable[[], object]]) -> None:
+        """Run jobs side by side until each returns or runs out of time. An error stops all."""
+
+        def guarded(job: Callable[[], object]) -> None:
+            try:
+                with suppress(OutOfTime):
+                    job()
+            except BaseException:
+                self.findings.stopped = True
+                raise
+
+        if len(jobs) == 1:
+            guarded(jobs[0])
+            return
+        with ThreadPoolExecutor(len(jobs)) as pool:
+            list(pool.map(guarded, jobs))

@@ -1,0 +1,136 @@
+"""What methods read from a model's shape: possible values, owners and axes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wardplan.core.base import Constraint, Values
+from wardplan.core.counting import Count
+from wardplan.core.logic import AllOf, Between, Not
+from wardplan.core.model import Model
+from wardplan.core.sequences import Forbid
+from wardplan.core.variables import Domain, In, Indices, Var
+
+SHARED = -1
+# Wider ranges are not listed value by value; their constraints stay in force all the same.
+_WIDEST_LISTED = 10_000
+
+
+class Structure:
+    """One partition of a model, for everything that splits it."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    @cached_property
+    def domains(self) -> list[Domain]:
+        """Each variable's values, less those that a hard rule bars outright."""
+        domains = [var.domain for var in self.model.variables]
+        barred: dict[int, frozenset[int]] = {}
+        for entry in self.model.entries:
+            if entry.weight is not None:
+                continue
+            if unused := _unused_values(entry.constraint):
+                for index in entry.scope.tolist():
+                    barred[index] = barred.get(index, frozenset()) | unused
+            for var, allows in _unary_tests(entry.constraint):
+                if len(domains[var.index]) <= _WIDEST_LISTED:
+                    # An emptied domain is left alone, for a solver to prove and explain.
+                    kept = tuple(filter(allows, domains[var.index]))
+                    domains[var.index] = kept or domains[var.index]
+        shared: dict[tuple[Domain, frozenset[int]], Domain] = {}
+        for index, unused in barred.items():
+            key = domains[index], unused
+            if key not in shared and len(key[0]) <= _WIDEST_LISTED:
+                shared[key] = tuple(v for v in key[0] if v not in unused)
+            domains[index] = shared.get(key) or key[0]
+        return domains
+
+    @cached_property
+    def sizes(self) -> Values:
+        return np.array([len(domain) for domain in self.domains], dtype=np.int64)
+
+    @cached_property
+    def movable(self) -> NDArray[np.bool_]:
+        return self.sizes > 1
+
+    def nearest(self, values: Values | None) -> Values:
+        """`values` with each impossible or missing one replaced by the variable's first."""
+        given = [domain[0] for domain in self.domains] if values is None else values.tolist()
+        pairs = zip(given, self.domains, strict=True)
+        return np.array([v if v in domain else domain[0] for v, domain in pairs], dtype=np.int64)
+
+    @cached_property
+    def owners(self) -> list[Any]:
+        """The owners' names. A variable with no owner counts as its own."""
+        names = (var if var.owner is None else var.owner for var in self.model.variables)
+        return list(dict.fromkeys(names))
+
+    @cached_property
+    def owner_of(self) -> Indices:
+        """Each variable's position in `owners`."""
+        position = {owner: i for i, owner in enumerate(self.owners)}
+        owners = [position[v if v.owner is None else v.owner] for v in self.model.variables]
+        return np.array(owners, dtype=np.intp)
+
+    @cached_property
+    def owned(self) -> list[Indices]:
+        """Each owner's variables."""
+        order = np.argsort(self.owner_of, kind="stable")
+        return np.split(order, np.cumsum(np.bincount(self.owner_of)))[:-1]
+
+    @cached_property
+    def entry_owner(self) -> list[int]:
+        """For each entry, the owner of all its variables, or SHARED."""
+        found = []
+        for entry in self.model.entries:
+            owners = self.owner_of[entry.scope]
+            alone = len(owners) == 1 or (len(owners) and owners.min() == owners.max())
+            found.append(int(owners[0]) if alone else SHARED)
+        return found
+
+    @cached_property
+    def axes(self) -> list[Indices]:
+        """For each kind of place that cuts across owners, such as the day: each variable's
+        position along it, or -1."""
+        labels: dict[str, dict[Any, int]] = {}
+        positions: dict[str, Indices] = {}
+        for var in self.model.variables:
+            for key, label in var.where.items():
+                if var.owner is not None and label != var.owner:
+                    if key not in labels:
+                        labels[key], positions[key] = {}, np.full(len(self.model.variables), -1)
+                    positions[key][var.index] = labels[key].setdefault(label, len(labels[key]))
+        return [axis for key, axis in positions.items() if len(labels[key]) > 1]
+
+
+def _unary_tests(constraint: Constraint) -> Iterator[tuple[Var, Callable[[int], bool]]]:
+    match constraint:
+        case In(var=var, allowed=allowed):
+            yield var, allowed.__contains__
+        case Not(inner=In(var=var, allowed=allowed)):
+            yield var, lambda value: value not in allowed
+        case Between(expr=Var() as var):
+            yield var, lambda value: not constraint.distance(value)
+        case Forbid(row=row):
+            for pattern in constraint.patterns:
+                if len(pattern.steps) == 1:
+                    for start in constraint.starts(pattern):
+                        yield from _unary_tests(~row.variables[start].is_in(pattern.steps[0]))
+        case AllOf(items=items):
+            for item in items:
+                yield from _unary_tests(item)
+
+
+def _unused_values(constraint: Constraint) -> frozenset[int]:
+    """The values that a cap on a count leaves no room for, even once."""
+    match constraint:
+        case Between(expr=Count(weights=weights), high=int(high)):
+            if min(weights.values(), default=0) >= 0:
+                return frozenset(value for value, weight in weights.items() if weight > high)
+    return frozenset()
