@@ -139,7 +139,7 @@ class Expr(Node, ABC):
         raise ModelError("`/` would give a fraction. Multiply the other side instead, or use `//`.")
 
     def __abs__(self) -> Expr:
-        return arithmetic.maximum(self, -self)
+        return arithmetic.maximum(0, self, -self)
 
 
 Operand = Expr | int

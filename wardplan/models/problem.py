@@ -60,7 +60,13 @@ class Problem(ABC, Generic[Row]):
         self.rules.append(rule)
 
     def apply(self, rule: RuleLike) -> None:
+        variables = len(self.model.variables)
         self.model.add(rule.name, rule.constraints(self), weight=rule.weight, level=rule.level)
+        if len(self.model.variables) > variables:
+            raise ModelError(
+                "a schedule has no place for a rule's own variables. "
+                "Use an expression instead, such as maximum(...) or any_of(...)."
+            )
 
     def __getstate__(self) -> dict[str, Any]:
         # Users' functions need not be picklable; what they yielded is in the model.
