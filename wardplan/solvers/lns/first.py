@@ -12,12 +12,17 @@ from wardplan.core.base import Constraint, Values
 from wardplan.core.intervals import Cumulative, NoOverlap
 from wardplan.core.variables import Indices
 from wardplan.propagators.scoring import Scored
-from wardplan.solvers.cpsat.program import Outcome, Program
+from wardplan.solvers.cpsat.program import Program
 from wardplan.solvers.search import Search
 from wardplan.solvers.structure import SHARED
 
-# Small solves cannot repay thorough presolving.
-QUICK = {"symmetry_level": 0, "cp_model_probing_level": 0, "max_presolve_iterations": 1}
+# Small solves cannot repay thorough presolving, but do repay the full linear relaxation.
+QUICK = {
+    "symmetry_level": 0,
+    "cp_model_probing_level": 0,
+    "max_presolve_iterations": 1,
+    "linearization_level": 2,
+}
 # The most turns to take; beyond it, several owners share one.
 _MOST_TURNS = 400
 
@@ -70,11 +75,12 @@ def _place(search: Search, variables: Indices, values: Values, known: NDArray[np
 
     # These rules alone are a relaxation of the model, so their failure is a proof.
     own = (i for i in touched if not scorer.rank[i] and i not in shared)
-    outcome = Program(search, free, values).add_entries(own).minimise_in_turn({}, hinted=False)
-    return _settle(search, outcome, values)
-
-
-def _settle(search: Search, outcome: Outcome, values: Values) -> Values:
+    program = Program(search, free, values).add_entries(own)
+    # On a long row, CP-SAT's local search is many times quicker than its complete search.
+    for parameters in {**QUICK, "use_ls_only": True, "max_deterministic_time": 0.5}, QUICK:
+        outcome = program.minimise_in_turn(parameters, hinted=False)
+        if outcome.values is not None or outcome.proved:
+            break
     if outcome.values is None and outcome.proved:
         search.prove_infeasible()
     search.tick()

@@ -85,7 +85,7 @@ class Walk:
                     program.add_entries([i])
         seed = int(self._neighbourhoods.random.integers(2**30))
         limits = {"max_deterministic_time": self._effort, "random_seed": seed}
-        return program.minimise_in_turn({**QUICK, **limits, "linearization_level": 2})
+        return program.minimise_in_turn({**QUICK, **limits})
 
     def _merge(self, search: Search, variables: Indices, outcome: Outcome) -> float:
         """Lay a solved part over the current assignment, which another thread may have moved."""
