@@ -13,7 +13,7 @@ import pytest
 import wardplan
 from tests.support.commands import run
 from wardplan.instances.registry import PROBLEMS, resolve
-from wardplan.instances.validation import schemas_in
+from wardplan.models.validation import schemas_in
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

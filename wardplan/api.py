@@ -15,6 +15,7 @@ from wardplan.instances.problems import save_problem
 from wardplan.instances.schedules import read_schedule, save_schedule
 from wardplan.models.data import Data
 from wardplan.models.problem import Problem, Subject, unwrap
+from wardplan.models.validation import validate
 from wardplan.propagators import checker
 
 # A result, a schedule file, a schedule's rows, or a value for each variable.
@@ -37,8 +38,12 @@ def read(
         if problem is None:
             raise ModelError("A bare Model has no schedule files. Give a value for each variable.")
         return read_schedule(problem, given, encoding=encoding)
-    if problem and isinstance(given, list | tuple) and all(isinstance(x, Data) for x in given):
-        return problem.assignment(given)
+    if (
+        problem
+        and isinstance(given, list | tuple)
+        and all(isinstance(x, Data | dict) for x in given)
+    ):
+        return problem.assignment([validate(problem.row_type, row) for row in given])
     return checker.as_values(model, given), []
 
 

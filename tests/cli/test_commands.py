@@ -102,7 +102,7 @@ def test_bad_input_exits_2_with_a_fix(arguments, message):
         ("roster.days", "roster.dayz", "line 6: A and B never share a shift: AttributeError"),
         ("def apart(roster):", "def apart(roster)", "line 5: this is not valid Python"),
         ('@rule("A and B never share a shift")', "", "has no rules"),
-        (APART, APART + APART, "two rules are functions named apart"),
+        (APART, APART + APART, "two rules are named apart"),
     ],
 )
 def test_a_mistake_in_a_rules_file_names_its_line(old, new, message):

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import wardplan as wp
-from wardplan.instances.files import InputWarning
+from wardplan.core.errors import InputWarning
 
 WARD = """\
 wardplan: 1

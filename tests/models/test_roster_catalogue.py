@@ -7,8 +7,8 @@ import pytest
 
 import wardplan as wp
 from tests.support.wards import broken, rows, verdict, ward
-from wardplan.instances.validation import schemas_in
-from wardplan.models.roster import Cover, Ward
+from wardplan.models.roster import Cover, Leave, Ward
+from wardplan.models.validation import schemas_in
 
 STAFF = [
     {"id": "A", "tags": ["senior"], "hours_per_week": 32},
@@ -158,3 +158,32 @@ def test_python_rules_mix_with_the_catalogue_and_soften_with_one_argument():
     assert wp.solve(pickle.loads(pickle.dumps(roster))).costs == {apart.name: 10}
     roster.add(apart)
     assert wp.solve(roster).status == "infeasible"
+
+
+def test_the_order_of_rules_does_not_matter():
+    roster = ward({"rule": "contract_hours"}, staff=STAFF[:1])
+    roster.add(Leave(people="A", days="mon..sun"))
+    assert broken(roster, A=".") == []
+
+
+def test_an_overworked_history_only_leaves_no_room_for_more():
+    roster = ward({"rule": "workload", "window_days": 7, "max": 2}, history={"A": ["E"] * 3})
+    assert broken(roster, A=".") == []
+    assert broken(roster, A="E")
+
+
+def test_a_rule_that_selects_nothing_is_pointed_out():
+    with pytest.warns(UserWarning, match="selects no days"):
+        ward({"rule": "cover", "days": "holidays", "min": 1})
+
+
+def test_bad_data_in_python_fails_as_in_a_file():
+    with pytest.raises(wp.InputError, match="Did you mean 'min'"):
+        Cover(mni=1)
+
+
+def test_a_pin_made_in_python_is_saved(here):
+    roster = ward()
+    roster.pin("A", 0, "off")
+    wp.save(roster, "ward.yaml")
+    assert broken(wp.load("ward.yaml"), A="E") == ["Pinned: person A, Mon 1 Mar: must stay off"]

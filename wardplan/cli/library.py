@@ -13,8 +13,8 @@ from wardplan.core.places import to_json
 from wardplan.instances import examples
 from wardplan.instances.problems import build_preset
 from wardplan.instances.registry import PRESETS, PROBLEMS, resolve
-from wardplan.instances.validation import schemas_in
 from wardplan.models.data import RuleData
+from wardplan.models.validation import schemas_in
 from wardplan.reports.terminal import print_table
 from wardplan.solvers.registry import METHODS
 

@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,8 @@ from wardplan.core.places import PLAIN, Unit, Where, plain_place
 
 # One value for each variable of a model, by the variable's index.
 Values = NDArray[np.int64]
+# Enough to evaluate an expression that has no variables.
+NO_VALUES: Values = np.empty(0, dtype=np.int64)
 
 
 def whole(number: Any, what: str = "a number in a constraint") -> int:
@@ -137,6 +139,18 @@ class Expr(Node, ABC):
 
     def __truediv__(self, divisor: object) -> NoReturn:
         raise ModelError("`/` would give a fraction. Multiply the other side instead, or use `//`.")
+
+    def __pow__(self, exponent: object) -> NoReturn:
+        raise ModelError("`**` is not available. For a square write `x * x`.")
+
+    def _not_logical(self, *other: object) -> Any:
+        raise ModelError(
+            "&, | and ~ join conditions, not numbers. Put brackets round each comparison, "
+            "as in `(x == 1) | (y == 2)`."
+        )
+
+    if not TYPE_CHECKING:
+        __and__ = __rand__ = __or__ = __ror__ = __invert__ = _not_logical
 
     def __abs__(self) -> Expr:
         return arithmetic.maximum(0, self, -self)

@@ -53,6 +53,10 @@ class InputError(WardplanError):
         return "\n".join(map(str, self.faults))
 
 
+class InputWarning(UserWarning):
+    """Input was taken, but on an assumption that the user should know of."""
+
+
 def suggest(given: object, known: Iterable[object]) -> str:
     """The likely fix for a name that is not among `known`."""
     names = [str(name) for name in known]

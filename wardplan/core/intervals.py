@@ -32,6 +32,13 @@ class Interval(Node):
     def children(self) -> Sequence[Node]:
         return self.start, self.duration, self.present
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Interval):
+            raise ModelError("An interval cannot be compared. Compare its `start` or `end`.")
+        return self is other
+
+    __hash__ = Node.__hash__
+
     def when(self, condition: Condition) -> Interval:
         """The same time, present only if `condition` holds too: `case.when(room == 2)`."""
         return Interval(self.start, self.duration, present=self.present & condition)

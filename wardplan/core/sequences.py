@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from wardplan.core.arithmetic import as_expr
-from wardplan.core.base import Breach, Condition, Constraint, Node, Values, whole
+from wardplan.core.base import Breach, Constraint, Node, Values, whole
 from wardplan.core.counting import element, weighted_count
 from wardplan.core.errors import ModelError
 from wardplan.core.logic import all_of
@@ -97,17 +97,17 @@ class Forbid(Constraint):
                     about = self.anchor(pattern, bit - len(self.history))
                     yield Breach(pattern.amount, pattern.says, (about,))
 
-    def windows(self) -> Iterator[tuple[Pattern, int, Condition]]:
-        """Every occurrence that the history leaves possible: pattern, start, and its condition."""
+    def open_windows(self) -> Iterator[tuple[Pattern, int, list[tuple[Var, frozenset[int]]]]]:
+        """Every occurrence that the history leaves possible: pattern, start, and steps to come."""
         for pattern in self.patterns:
             for start in self.starts(pattern):
                 steps = list(enumerate(pattern.steps, start))
                 if all(self.history[i] in step for i, step in steps if i < 0):
-                    tests = (self.row.variables[i].is_in(step) for i, step in steps if i >= 0)
-                    yield pattern, start, all_of(tests)
+                    yield pattern, start, [(self.row.variables[i], s) for i, s in steps if i >= 0]
 
     def decompose(self) -> Iterator[Constraint]:
-        for pattern, _, occurs in self.windows():
+        for pattern, _, steps in self.open_windows():
+            occurs = all_of(var.is_in(step) for var, step in steps)
             yield ~occurs if pattern.amount == 1 else pattern.amount * occurs <= 0
 
 

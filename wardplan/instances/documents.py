@@ -41,6 +41,8 @@ def _at(line: int, problem: str, fix: str = "") -> InputError:
 
 
 def parse(text: str) -> Document:
+    # Text pasted from a page or a word processor brings no-break spaces where YAML needs spaces.
+    text = re.sub(r"(?m)(?:^|(?<=[:,-]))[ \xa0]+", lambda match: " " * len(match[0]), text)
     if text.lstrip().startswith("{"):
         text = _json_as_yaml(text)
     try:

@@ -11,11 +11,12 @@ import unicodedata
 import warnings
 from pathlib import Path
 
-from wardplan.core.errors import Fault, InputError
+from wardplan.core.errors import Fault, InputError, InputWarning
 
 PathLike = str | os.PathLike[str]
 
 MOST_BYTES = 64 * 2**20
+_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -23,10 +24,6 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
-
-
-class InputWarning(UserWarning):
-    """Input was read, but on an assumption that the user should know of."""
 
 
 def file_error(path: PathLike, problem: str, fix: str = "", line: int | None = None) -> InputError:
@@ -89,7 +86,7 @@ def _code_page(raw: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(b" ".join(words)).best()
+    best = from_bytes(raw, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
 
 

@@ -21,10 +21,11 @@ def unwrap(tree: Any) -> tuple[str, dict[str, Any]]:
         raise InputError(Fault("this is not in a format that wardplan knows", fix))
     body = dict(tree)
     version, kind = body.pop("wardplan"), body.pop("problem", None)
-    if str(version) != str(VERSION):
+    if str(version).strip() not in (f"{VERSION}", f"{VERSION}.0"):
         fix = f"This release reads version {VERSION}; a later one needs a later wardplan."
         raise InputError(Fault(f"the format version {version!r} is unknown", fix, ("wardplan",)))
-    if not isinstance(kind, str) or kind not in PROBLEMS:
+    kind = str(kind or "").strip().lower()
+    if kind not in PROBLEMS:
         problem = f"there is no problem {kind!r}" if kind else "the key 'problem' is missing"
         raise InputError(Fault(problem, suggest(kind, PROBLEMS), ("problem",)))
     return kind, body

@@ -18,9 +18,9 @@ from wardplan.instances.documents import Document
 from wardplan.instances.files import PathLike, file_error, read_text, write_atomically
 from wardplan.instances.registry import PRESETS, PROBLEM_FORMATS, PROBLEMS, Format, resolve
 from wardplan.instances.rule_files import Rules, gather_rules
-from wardplan.instances.validation import to_tree, validate
 from wardplan.models.data import Data
 from wardplan.models.problem import Problem
+from wardplan.models.validation import to_tree
 
 _NATIVE = ("yaml", "json")
 
@@ -73,7 +73,7 @@ def load(
         raise file_error(path, "is a schedule, not a problem", "Give the problem's file first.")
     problem_type = resolve(PROBLEMS[kind])
     with faults_in(path, document):
-        problem = problem_type(validate(problem_type.data_type, document.tree))
+        problem = problem_type(document.tree)
     return with_rules(problem, gather_rules(rules))
 
 

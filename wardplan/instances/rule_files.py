@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import ModuleType
 
@@ -26,18 +26,25 @@ def gather_rules(rules: Rules) -> list[RuleLike]:
     return gathered
 
 
+def _rules_in(value: object, depth: int = 4) -> Iterator[Rule | RuleData]:
+    if isinstance(value, Rule | RuleData):
+        yield value
+    elif depth and isinstance(value, list | tuple | set | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _rules_in(item, depth - 1)
+
+
 class _Namespace(dict[str, object]):
     """Notices every rule that a file binds to a name, so one is not lost to a reused name."""
 
     def __init__(self, module: ModuleType) -> None:
         super().__init__()
         self.globals = vars(module)
-        self.replaced: list[str] = []
+        self.replaced: list[tuple[str, Rule | RuleData]] = []
 
     def __setitem__(self, key: str, value: object) -> None:
         old = self.globals.get(key)
-        if isinstance(old, Rule) and isinstance(value, Rule) and old.function is not value.function:
-            self.replaced.append(key)
+        self.replaced += [(key, rule) for rule in _rules_in(old)]
         self.globals[key] = value
 
     def __delitem__(self, key: str) -> None:
@@ -66,11 +73,13 @@ def load_rules(path: PathLike) -> list[RuleLike]:
         raise InputError(fault_in_code(error, file, f"{prefix}{error}")) from error
     finally:
         sys.path.remove(folder)
-    if namespace.replaced:
-        problem = f"two rules are functions named {namespace.replaced[0]}, so the first is lost"
-        raise file_error(path, problem, "Rename one.")
-    bound = [x for v in vars(module).values() for x in (v if isinstance(v, list | tuple) else [v])]
-    rules = list({id(x): x for x in bound if isinstance(x, Rule | RuleData)}.values())
+    bound = [value for key, value in vars(module).items() if key != "__builtins__"]
+    rules = list({id(rule): rule for rule in _rules_in(bound)}.values())
+    kept = {id(getattr(rule, "function", rule)) for rule in rules}
+    for key, rule in namespace.replaced:
+        if id(getattr(rule, "function", rule)) not in kept:
+            problem = f"two rules are named {key} in the code, so {rule.name!r} is lost"
+            raise file_error(path, problem, "Rename one, or collect them in a list.")
     if not rules:
         raise file_error(path, "has no rules", 'Put @rule("Its name") above each function.')
     return rules  # type: ignore[return-value]

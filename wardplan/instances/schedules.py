@@ -15,9 +15,9 @@ from wardplan.instances import native
 from wardplan.instances.files import PathLike, file_error, write_atomically
 from wardplan.instances.problems import faults_in, read_document, writer_for
 from wardplan.instances.registry import SCHEDULE_FORMATS
-from wardplan.instances.validation import validate
 from wardplan.models.data import Data
 from wardplan.models.problem import Problem
+from wardplan.models.validation import validate
 
 
 @cache

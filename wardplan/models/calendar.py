@@ -87,6 +87,9 @@ class Calendar:
 
     def select(self, selection: Selection, *, past: int = 0) -> tuple[Day, ...]:
         """Days by date, range (`a..b`), weekday or kind, reaching `past` days into history."""
+        if isinstance(selection, int | range | list):
+            items = [selection] if isinstance(selection, int) else selection
+            selection = [self.day(item) if isinstance(item, int) else item for item in items]
         terms = ("all",) if selection is None else words(selection)
         if (terms, past) not in self._selected:
             span = range(-past, len(self.days))
@@ -98,6 +101,12 @@ class Calendar:
         word = _weekday_names().get(term.lower(), term.lower())
         if word in (*WEEKDAYS, *_KINDS, "all"):
             return [i for i in span if word in _words_for(self.at(i))]
+        ends = [end.strip()[:3] for end in word.split("..")]
+        if len(ends) == 2 and set(ends) <= set(WEEKDAYS):
+            first, last = map(WEEKDAYS.index, ends)
+            return [
+                i for i in span if (self.at(i).date.weekday() - first) % 7 <= (last - first) % 7
+            ]
         if ".." in term:
             first, last = (self._index(end.strip(), ("days",)) for end in term.split("..", 1))
             if first > last:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, time
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
@@ -19,11 +19,25 @@ from pydantic import (
 )
 
 from wardplan.core.errors import Fault, InputError, suggest
+from wardplan.models.validation import validate
 
 T = TypeVar("T")
 
 
-class Data(BaseModel):
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _FaultsOnCall(ModelMetaclass):
+    """Makes data built in Python fail as data read from a file does."""
+
+    def __call__(cls, **fields: Any) -> Any:
+        return validate(cls, fields)  # type: ignore[arg-type]
+
+
+class Data(BaseModel, metaclass=_FaultsOnCall):
     """Immutable, and strict about keys: a misspelt one must not be dropped in silence."""
 
     model_config = ConfigDict(
@@ -66,15 +80,23 @@ def parse_clock(value: Any) -> Any:
     raise ValueError("Write a clock time such as 07:30 or 19:00")
 
 
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_WORDED_DATE = re.compile(r"(\d{1,2})[ -]([A-Za-z]{3})[a-z]*[ -](\d{4})")
+
+
 def parse_date(value: Any) -> Any:
-    if isinstance(value, date):
-        return value
+    """A date with the year first or the month in words, since 01/03/2027 could be two days."""
     text = str(value).strip()
-    match = re.fullmatch(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})(?:[ T]00:00(?::00)?)?", text)
-    if not match:
+    if match := re.fullmatch(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})(?:[ T]00:00(?::00)?)?", text):
+        year, month, day = map(int, match.groups())
+    elif (match := _WORDED_DATE.fullmatch(text)) and match[2].lower() in _MONTHS:
+        year, month, day = int(match[3]), _MONTHS.index(match[2].lower()) + 1, int(match[1])
+    else:
         raise ValueError("Write the date year first, as in 2027-03-01")
+    if not 1900 <= year < 3000:
+        raise ValueError("The year must be from 1900 to 2999")
     try:
-        return date(*map(int, match.groups()))
+        return date(year, month, day)
     except ValueError:
         raise ValueError("The calendar has no such day; the order is year-month-day") from None
 
@@ -117,6 +139,10 @@ def unknown(what: str, given: object, known: Iterable[object], *path: str | int)
 
 class RuleData(Data):
     """An item of a rule catalogue. It is hard unless it has a `weight`."""
+
+    # A rule that `informs` changes what those that are `derived` mean, in whatever order they come.
+    informs: ClassVar[bool] = False
+    derived: ClassVar[bool] = False
 
     name: Id
     weight: Weight | None = None

@@ -10,10 +10,11 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from wardplan.core.base import Values
 from wardplan.core.errors import Fault, InputError, ModelError
-from wardplan.core.model import Model
+from wardplan.core.model import Entry, Model
 from wardplan.core.result import Violation
 from wardplan.core.rules import Rule, RuleLike
-from wardplan.models.data import Data
+from wardplan.models.data import Data, RuleData
+from wardplan.models.validation import validate
 
 Row = TypeVar("Row", bound=Data)
 
@@ -28,12 +29,13 @@ class Problem(ABC, Generic[Row]):
     data: Data
     model: Model
 
-    def __init__(self, data: Any, rules: Iterable[RuleLike] = ()) -> None:
-        self.data = data
+    def __init__(self, data: Any, rules: Iterable[RuleLike] | Rule | RuleData = ()) -> None:
+        self.data = validate(self.data_type, data)
         self.rules: list[RuleLike] = []
+        self._derived: list[tuple[RuleLike, list[Entry]]] = []
         self.build()
-        for rule in rules:
-            self.add(rule)
+        for rule in [rules] if isinstance(rules, Rule | RuleData) else rules:
+            self.add(rule)  # type: ignore[arg-type]
 
     @abstractmethod
     def build(self) -> None:
@@ -58,10 +60,20 @@ class Problem(ABC, Generic[Row]):
                 raise
             raise InputError(_blame(rule, error)) from error
         self.rules.append(rule)
+        if getattr(rule, "informs", False) and self._derived:
+            earlier, self._derived = self._derived, []
+            outdated = {entry for _, entries in earlier for entry in entries}
+            self.model.entries = [entry for entry in self.model.entries if entry not in outdated]
+            for derived, _ in earlier:
+                self.apply(derived)
 
     def apply(self, rule: RuleLike) -> None:
         variables = len(self.model.variables)
-        self.model.add(rule.name, rule.constraints(self), weight=rule.weight, level=rule.level)
+        made = self.model.add(
+            rule.name, rule.constraints(self), weight=rule.weight, level=rule.level
+        )
+        if getattr(rule, "derived", False):
+            self._derived.append((rule, made))
         if len(self.model.variables) > variables:
             raise ModelError(
                 "a schedule has no place for a rule's own variables. "

@@ -101,6 +101,8 @@ class Duties:
             shift, _, task = (text.strip() for text in part.partition(":"))
             if shift not in self.shifts.by_id:
                 raise unknown("shift", shift, [*self.shifts.by_id, OFF], *path)
+            if shift in wanted:
+                raise InputError(Fault(f"{cell} has {shift} twice", "Remove one.", path))
             wanted[shift] = self.tasks.one(task, *path).id if task else None
         found = frozenset(
             value
@@ -123,7 +125,9 @@ class Duties:
                 return elapsed_minutes(moment, self._zone) - elapsed_minutes(midnight, self._zone)
 
             spans = (shift.clock_span() for shift in self.shifts.items)
-            self._times[day.index] = tuple((since_midnight(a), since_midnight(b)) for a, b in spans)
+            self._times[day.index] = tuple(
+                (min(map(since_midnight, s)), since_midnight(s[1])) for s in spans
+            )
         return self._times[day.index]
 
     def minutes_between(self, first: Day, second: Day) -> int:

@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from wardplan.core.arithmetic import total
 from wardplan.core.base import Condition, Expr, Values
 from wardplan.core.counting import Count
-from wardplan.core.errors import Fault
+from wardplan.core.errors import Fault, InputError, InputWarning
 from wardplan.core.logic import as_condition
 from wardplan.core.model import PINNED, Model
 from wardplan.core.result import Violation
+from wardplan.core.rules import RuleLike
 from wardplan.core.sequences import Forbid, Pattern
 from wardplan.core.variables import VarArray
 from wardplan.models.calendar import Calendar, Day
 from wardplan.models.problem import Problem
 from wardplan.models.roster import schedule as rows
 from wardplan.models.roster.built_in import BUILT_IN
+from wardplan.models.roster.catalogue.base import RosterRule
 from wardplan.models.roster.duties import Duties
 from wardplan.models.roster.parts import OFF, Assignment, Person
 from wardplan.models.roster.ward import Ward
-from wardplan.models.selection import Directory, Selection, ambiguous_names, collect, refuse
+from wardplan.models.selection import Directory, Selection, ambiguous_names, collect, refuse, words
 
 _MOST_VARIABLES = 2_000_000
 
@@ -82,14 +85,29 @@ class Roster(Problem[Assignment]):
         self._history[person.id] = tuple(values)
 
     def _read_pin(self, pin: Assignment) -> None:
-        self.pin(pin.person, str(pin.day), f"{pin.shift}:{pin.task}" if pin.task else pin.shift)
+        person = self.directory.one(pin.person, "person")
+        day = self.calendar.day(str(pin.day), "day")
+        parts = pin.shift.split("+")
+        cell = "+".join(f"{part}:{pin.task}" for part in parts) if pin.task else pin.shift
+        kept = self.duty[person, day].is_in(self.duties.matching(cell, "shift"))
+        self.model.add(PINNED, kept.at(person=person, day=day, says=f"must stay {cell}"))
 
     def pin(self, person: Any, day: Any, shift: Any) -> None:
         """Fix a day to a shift, "off", a double such as "E+L", or a task such as "E:charge"."""
-        person, day = self.directory.one(person, "person"), self.calendar.day(day, "day")
-        cell = str(getattr(shift, "id", shift))
-        kept = self.duty[person, day].is_in(self.duties.matching(cell, "shift"))
-        self.model.add(PINNED, kept.at(person=person, day=day, says=f"must stay {cell}"))
+        pin = Assignment(person=self.person(person).id, day=self.day(day).id, shift=words(shift)[0])
+        self._read_pin(pin)
+        self.data = self.data.model_copy(update={"pins": (*self.data.pins, pin)})
+
+    def apply(self, rule: RuleLike) -> None:
+        super().apply(rule)
+        if isinstance(rule, RosterRule):
+            for key, chosen in (
+                ("people", self.staff(rule.people)),
+                ("days", self.select_days(rule.days)),
+            ):
+                if not chosen:
+                    message = f"The rule {rule.name!r} selects no {key}, so it has no effect."
+                    warnings.warn(message, InputWarning, stacklevel=2)
 
     def person(self, person: Any) -> Person:
         return self.directory.one(person)
@@ -120,6 +138,7 @@ class Roster(Problem[Assignment]):
         index = self.calendar.day(day, past=len(past)).index
         values = self.duties.values(shift, task)
         if index < 0:
+            self._need_past_task(person, index, task)
             return as_condition(past[index] in values)
         return self._rows[self.person(person).id].variables[index].is_in(values)
 
@@ -148,7 +167,10 @@ class Roster(Problem[Assignment]):
         task: Selection = None,
     ) -> Expr:
         """How many of those shifts the person works. A double counts twice; "off" counts days."""
-        return self._tally(person, self._days(days), self.duties.counts(shifts, task))
+        chosen = self._days(days)
+        for day in chosen if task else ():
+            self._need_past_task(person, day.index, task)
+        return self._tally(person, chosen, self.duties.counts(shifts, task))
 
     def minutes(self, person: Any, shifts: Selection = None, *, days: Selection = None) -> Expr:
         """The minutes that the person works, as they elapse, so across a clock change too."""
@@ -164,6 +186,16 @@ class Roster(Problem[Assignment]):
     def forbid(self, person: Any, patterns: Iterable[Pattern]) -> Forbid:
         """No pattern of duty values occurs in the person's history and roster."""
         return Forbid(self._rows[self.person(person).id], patterns, history=self.history(person))
+
+    def _need_past_task(self, person: Any, index: int, task: Selection) -> None:
+        name = self.person(person).id
+        if (
+            task
+            and index < 0
+            and len(self.duties.matching(cell := self.data.history[name][index])) > 1
+        ):
+            fix = f"Write it with its task, as in {cell}:{self.tasks[0].id}."
+            raise InputError(Fault(f"this rule needs the task of {cell} in {name}'s history", fix))
 
     def _days(self, days: Selection) -> Sequence[Day]:
         if isinstance(days, list | tuple) and all(isinstance(day, Day) for day in days):

@@ -25,6 +25,7 @@ QUICK = {
 }
 # The most turns to take; beyond it, several owners share one.
 _MOST_TURNS = 400
+_TIME_SHARE = 0.25
 
 
 def first_assignment(search: Search) -> Scored:
@@ -45,9 +46,10 @@ def first_assignment(search: Search) -> Scored:
             with lock:
                 if not turns:
                     return
+                seconds = _TIME_SHARE * search.remaining * search.workers / len(turns)
                 variables, before, known = turns.pop(), values.copy(), placed.copy()
             known[variables] = True
-            after = _place(search, variables, before, known)
+            after = _place(search, variables, before, known, seconds)
             with lock:
                 values[variables], placed[variables] = after[variables], True
 
@@ -56,7 +58,9 @@ def first_assignment(search: Search) -> Scored:
     return search.scorer.score(values)
 
 
-def _place(search: Search, variables: Indices, values: Values, known: NDArray[np.bool_]) -> Values:
+def _place(
+    search: Search, variables: Indices, values: Values, known: NDArray[np.bool_], seconds: float
+) -> Values:
     structure, scorer = search.structure, search.scorer
     free = {index: structure.domains[index] for index in variables.tolist()}
     touched = scorer.touching(variables)
@@ -69,7 +73,9 @@ def _place(search: Search, variables: Indices, values: Values, known: NDArray[np
             program.encoder.require(_among_known(search, constraint, known))
         else:
             program.charge(constraint, 1)
-    outcome = program.minimise_in_turn({**QUICK, "max_deterministic_time": 0.05}, hinted=False)
+    outcome = program.minimise_in_turn(
+        {**QUICK, "max_deterministic_time": 0.05, "max_time_in_seconds": seconds}, hinted=False
+    )
     if outcome.values is not None:
         return outcome.values
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from wardplan.core.arithmetic import Sum
 from wardplan.core.base import Clause, Condition, Expr
 from wardplan.core.places import PLAIN, Unit
 from wardplan.core.sequences import Pattern
@@ -88,6 +89,9 @@ class PeriodicRule(RosterRule):
     def limit(
         self, amount: Expr, low: int | None, high: int | None, whole: bool
     ) -> Iterator[Condition]:
+        if high is not None and isinstance(amount, Sum):
+            # What the history holds cannot be undone; it only leaves no room for more.
+            high = max(high, amount.constant)
         if (whole and low) or high is not None:
             yield amount.between(low if whole else None, high)
 

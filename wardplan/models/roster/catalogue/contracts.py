@@ -23,6 +23,8 @@ class Leave(RosterRule):
     Each day counts toward contract hours as `hours_per_day`, by default a seventh of the week.
     """
 
+    informs = True
+
     rule: Literal["leave"] = "leave"
     name: Id = "Leave"
     people: Terms
@@ -48,12 +50,14 @@ def _leave_hours(roster: Roster, person: Person, week: float) -> dict[Day, float
         day: week / 7 if rule.hours_per_day is None else rule.hours_per_day
         for rule in (*roster.data.rules, *roster.rules)
         if isinstance(rule, Leave) and rule.weight is None and person in roster.staff(rule.people)
-        for day in roster.select_days(rule.days)
+        for day in roster.calendar.select(rule.days, past=len(roster.history(person)))
     }
 
 
 class ContractHours(PeriodicRule):
     """Each person works their `hours_per_week`, less leave, give or take a margin."""
+
+    derived = True
 
     rule: Literal["contract_hours"] = "contract_hours"
     name: Id = "Contract hours"

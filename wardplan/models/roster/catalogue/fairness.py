@@ -23,10 +23,10 @@ if TYPE_CHECKING:
 
 class Sharing(RosterRule):
     """Everyone selected takes part, also one who works nothing. A load that is the fair share
-    rounded up or down, give or take `tolerance`, is fair."""
+    rounded up or down, give or take `tolerance`, is fair. For hours that defaults to one shift."""
 
     shifts: Terms | None = None
-    tolerance: Hours = 0
+    tolerance: Hours | None = None
     carry_over: dict[Id, Annotated[float, Field(ge=-(10**6), le=10**6)]] = Field(
         default_factory=dict
     )
@@ -43,7 +43,11 @@ class Sharing(RosterRule):
         for name in self.carry_over:
             roster.directory.one(name, "carry_over", name)
         carried = [self._inner(self.carry_over.get(p.id, 0), unit, "carry_over") for p in people]
-        tolerance = self._inner(self.tolerance, unit, "tolerance")
+        tolerance = self._inner(self.tolerance or 0, unit, "tolerance")
+        if self.tolerance is None and unit is HOURS:
+            tolerance = max(
+                roster.duties.worked_minutes(roster.days[0], self.shifts).values(), default=0
+            )
         common = math.gcd(*(weight for _, weight in terms)) or 1
         parts = sum(weight // common for _, weight in terms) or 1
         surplus = total(loads) + sum(carried) - sum(base for base, _ in terms)
@@ -99,6 +103,8 @@ class FairShare(Sharing):
 
 class UniformLoad(Sharing):
     """Everyone lies equally far between their own `workload` limits for these shifts."""
+
+    derived = True
 
     rule: Literal["uniform_load"] = "uniform_load"
     name: Id = "Uniform load"

@@ -60,6 +60,8 @@ class Preference(Wish):
     when it is worked. Red is hard unless it is given a weight.
     """
 
+    derived = True
+
     rule: Literal["preference"] = "preference"
     name: Id = "Preferences"
     grade: Literal["dark_green", "light_green", "blue", "yellow", "red"]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, Self
 from pydantic import model_validator
 
 from wardplan.core.arithmetic import total
-from wardplan.core.base import Clause, Condition
+from wardplan.core.base import NO_VALUES, Clause, Condition
 from wardplan.core.logic import all_of, any_of
 from wardplan.core.places import HOURS
 from wardplan.models.calendar import Day
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 class Workload(PeriodicRule):
     """The fewest and most of a group of shifts. `shifts: off` counts days off."""
+
+    informs = True
 
     rule: Literal["workload"] = "workload"
     name: Id = "Workload"
@@ -122,7 +124,9 @@ class Weekends(RosterRule):
             if (most := self.max_in_a_row) is not None:
                 for i in (i for i in now if i >= most):
                     first, last = weekends[i - most][-1], weekends[i][-1]
-                    if last.index - first.index <= 7 * most:
+                    past_part = tuple(day for day in weekends[i] if day.index < 0)
+                    begun = weekend_worked(roster, person, past_part, self.shifts)
+                    if last.index - first.index <= 7 * most and not begun.value(NO_VALUES):
                         says = f"more than {most} in a row"
                         run = all_of(worked[i - most : i + 1])
                         yield (~run).at(person=person, day=weekends[i][0], says=says)
