@@ -1,1 +1,1 @@
-"""The checker, which scores an assignment without a solver."""
+"""The checker, and the propagation engine with a filter for each kind of constraint."""

@@ -1,0 +1,163 @@
+"""The propagation engine: a queue of filters over a store with a trail.
+
+There are two ways to use it. A tree search calls `decide`, `propagate` and `undo`. A local search
+calls `place` and `lift` in any order, and asks `conflicts` and `barred`.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from wardplan.core.model import Entry, Model
+from wardplan.core.variables import leaves, scope_of
+from wardplan.propagators.compiler import Compiler
+from wardplan.propagators.filters import filters_for
+from wardplan.propagators.filters.base import Filter
+from wardplan.propagators.store import Blame, Contradiction, Store, bits
+
+
+@dataclass(eq=False, slots=True)
+class Posted:
+    filter: Filter
+    constraint: int
+    scope: list[int]
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """The constraint numbered `constraint` fails while all these assigned variables stay."""
+
+    constraint: int
+    variables: tuple[int, ...]
+
+
+class Engine:
+    """Holds a model's hard rules. Variables and constraints are named by their numbers."""
+
+    def __init__(self, model: Model) -> None:
+        self.store = Store()
+        self.compiler = Compiler(self.store)
+        # The entry behind each constraint number; None for a filter that a method posted.
+        self.entries: list[Entry | None] = []
+        self.posted: dict[int, list[Posted]] = {}
+        self.readers: list[list[Posted]] = []
+        self.checks = 0
+        self._numbers: dict[Entry, int] = {}
+        self.follow(model)
+
+    def follow(self, model: Model) -> int:
+        """Catch up with the model's variables and hard rules. Gives the set of numbers removed.
+
+        The trail must be empty. A constraint keeps its number, and a number is never reused.
+        """
+        for var in model.variables[len(self.readers) :]:
+            self.store.add(var)
+            self.readers.append([])
+        hard = {entry: None for entry in model.entries if entry.weight is None}
+        gone = [self._numbers.pop(entry) for entry in list(self._numbers) if entry not in hard]
+        for number in gone:
+            self.retract(number)
+        for entry in hard:
+            if entry not in self._numbers:
+                parts = filters_for(self.compiler, entry.constraint)
+                scoped = [(made, scope_of(leaves(part)).tolist()) for made, part in parts]
+                self._numbers[entry] = self.post(scoped, entry)
+        return sum(1 << number for number in gone)
+
+    def post(self, filters: Iterable[tuple[Filter, list[int]]], entry: Entry | None = None) -> int:
+        number = len(self.entries)
+        self.entries.append(entry)
+        self.posted[number] = [Posted(made, number, scope) for made, scope in filters]
+        for posted in self.posted[number]:
+            for variable in posted.scope:
+                self.readers[variable].append(posted)
+        return number
+
+    def retract(self, number: int) -> None:
+        for posted in self.posted.pop(number):
+            for variable in posted.scope:
+                self.readers[variable].remove(posted)
+
+    @property
+    def mark(self) -> int:
+        return len(self.store.trail)
+
+    def undo(self, mark: int) -> None:
+        self.store.undo(mark)
+
+    def decide(self, variable: int, value: int) -> None:
+        """Fix a variable on the trail. What follows is blamed on this decision alone."""
+        mask = self.store.span_mask(variable, value, value)
+        self.store.narrow(variable, mask, Blame(1 << variable), None)
+
+    def propagate(self, changed: int | None = None, *, thorough: bool = True) -> Blame | None:
+        """Filter after a change to one variable, or to anything. Gives the blame for a failure.
+
+        If not `thorough` this is forward checking: each filter on the variable runs once.
+        """
+        store = self.store
+        waiting: dict[Posted, set[int] | None]
+        if changed is None:
+            waiting = {posted: None for group in self.posted.values() for posted in group}
+        else:
+            waiting = {posted: {changed} for posted in self.readers[changed]}
+        queue = deque(waiting)
+        try:
+            while queue:
+                posted, seen = queue.popleft(), len(store.trail)
+                self._run(posted, waiting.pop(posted), thorough)
+                for removal in store.trail[seen:] if thorough else ():
+                    for reader in self.readers[removal.variable]:
+                        if reader not in waiting:
+                            waiting[reader] = set()
+                            queue.append(reader)
+                        if (variables := waiting[reader]) is not None:
+                            variables.add(removal.variable)
+        except Contradiction as contradiction:
+            return contradiction.blame
+        return None
+
+    def _run(self, posted: Posted, changed: set[int] | None, thorough: bool) -> None:
+        self.checks += 1
+        self.store.running = posted.constraint
+        posted.filter.run(changed, thorough)
+
+    def place(self, variable: int, value: int) -> None:
+        """Assign a variable off the trail, with no propagation."""
+        self.store.put(variable, self.store.span_mask(variable, value, value), Blame(1 << variable))
+
+    def lift(self, variable: int) -> None:
+        self.store.put(variable, self.store.full[variable], Blame())
+
+    def conflicts(self, variable: int, value: int) -> list[Conflict]:
+        """What stands against this value. Only the variable's own constraints are looked at."""
+        store = self.store
+        before = store.masks[variable], store.blames[variable]
+        store.put(variable, store.span_mask(variable, value, value), Blame())
+        try:
+            return list(dict.fromkeys(conflict for _, conflict in self._probe(variable, None)))
+        finally:
+            store.put(variable, *before)
+
+    def barred(self, variable: int) -> list[tuple[int, Conflict]]:
+        """For an unassigned variable, masks of its values with what stands against each.
+
+        This covers a whole domain at the price of one value, but may miss what `conflicts` finds.
+        """
+        everything = self.store.masks[variable]
+        return [(mask or everything, why) for mask, why in self._probe(variable, variable)]
+
+    def _probe(self, variable: int, target: int | None) -> list[tuple[int | None, Conflict]]:
+        store, found = self.store, []
+        store.target = target
+        try:
+            for posted in self.readers[variable]:
+                store.probed = []
+                self._run(posted, {variable}, False)
+                for mask, blame in store.probed:
+                    found.append((mask, Conflict(posted.constraint, tuple(bits(blame.decisions)))))
+        finally:
+            store.probed = store.target = None
+        return found

@@ -1,0 +1,73 @@
+"""Cumulative: time-tabling, then overload checking."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from itertools import pairwise
+
+from wardplan.core.intervals import Cumulative
+from wardplan.propagators.compiler import Compiler
+from wardplan.propagators.filters.base import Filter
+from wardplan.propagators.filters.tasks import Task, about
+
+# A stretch of time with the load, and the tasks, that are certain to be in it.
+Segment = tuple[int, int, int, tuple[Task, ...]]
+
+
+class TimeTable(Filter):
+    def __init__(self, compiler: Compiler, constraint: Cumulative) -> None:
+        self.store, self.capacity = compiler.store, constraint.capacity
+        pairs = zip(constraint.intervals, compiler.terms(constraint.demands), strict=True)
+        self.tasks = [Task(compiler, interval, demand) for interval, demand in pairs]
+
+    def run(self, changed: Collection[int] | None, thorough: bool) -> None:
+        store, capacity = self.store, self.capacity
+        possible = [task for task in self.tasks if (task.on.cached or task.on.bounds())[1]]
+        present = [task for task in possible if task.on.low() and task.need]
+        profile = self._profile(present)
+        for _, _, load, running in profile:
+            if load > capacity:
+                store.fail(about(running))
+        if store.probed is not None:
+            possible = [task for task in possible if not task.variables.isdisjoint(changed or ())]
+        for task in possible:
+            need, length = task.need, task.length
+            if need > capacity:
+                task.on.cap(1, 0, about([task]))
+                continue
+            for start, end, load, running in profile:
+                if load + need > capacity and task not in running:
+                    task.avoid(start - length + 1, end - 1, about(running))
+        if thorough:
+            self._check_overload(present)
+
+    def _profile(self, tasks: list[Task]) -> list[Segment]:
+        events: dict[int, list[Task]] = {}
+        for task in tasks:
+            earliest, latest = task.start.bounds()
+            if latest < (end := earliest + task.length):
+                events.setdefault(latest, []).append(task)
+                events.setdefault(end, []).append(task)
+        running: dict[Task, int] = {}
+        profile = []
+        for start, end in pairwise(sorted(events)):
+            for task in events[start]:
+                if running.pop(task, None) is None:
+                    running[task] = task.need
+            if running:
+                profile.append((start, end, sum(running.values()), tuple(running)))
+        return profile
+
+    def _check_overload(self, tasks: list[Task]) -> None:
+        """The work that must lie within a window has to fit in it."""
+        windows = [(*task.start.bounds(), task.length, task) for task in tasks]
+        windows.sort(key=lambda window: -window[0])
+        for deadline in {latest + length for _, latest, length, _ in windows}:
+            work, inside = 0, []
+            for earliest, latest, length, task in windows:
+                if latest + length <= deadline:
+                    work += length * task.need
+                    inside.append(task)
+                    if work > self.capacity * (deadline - earliest):
+                        self.store.fail(about(inside))
+                        return
