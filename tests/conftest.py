@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,12 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("the public benchmark data is missing; set WARDPLAN_DATA to its folder")
     return folder
+
+
+@pytest.fixture
+def minizinc():
+    if not shutil.which("minizinc"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("MiniZinc is not installed")
 
 
 @pytest.fixture

@@ -21,8 +21,10 @@ BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run_and_links_lead_somewhere(page, here):
+def test_examples_run_and_links_lead_somewhere(page, here, request):
     text, names = page.read_text("utf-8"), {"__name__": "docs"}
+    if "--method minizinc" in text:
+        request.getfixturevalue("minizinc")
     for language, title, code in BLOCK.findall(text):
         if title:
             Path(title).write_text(code, "utf-8")

@@ -1,6 +1,6 @@
 """The public names of `wardplan`. Each problem's own are in `wardplan.models.<problem>`."""
 
-from wardplan.api import check, save
+from wardplan.api import check, compare, save
 from wardplan.core.arithmetic import maximum, minimum, total
 from wardplan.core.base import Condition, Constraint, Expr
 from wardplan.core.counting import count, distinct_count, element, weighted_count
@@ -16,15 +16,20 @@ from wardplan.core.sequences import Automaton, Forbid, Pattern
 from wardplan.core.variables import Var, VarArray
 from wardplan.instances.examples import example, examples
 from wardplan.instances.problems import generate, load
+from wardplan.solvers.compare import Comparison
+from wardplan.solvers.enumeration import all_solutions
+from wardplan.solvers.explain.method import Explanation, explain
 from wardplan.solvers.run import Progress, solve
 
 __all__ = [
     "HOURS",
     "AllDifferent",
     "Automaton",
+    "Comparison",
     "Condition",
     "Constraint",
     "Cumulative",
+    "Explanation",
     "Expr",
     "Forbid",
     "InputError",
@@ -46,14 +51,17 @@ __all__ = [
     "Violation",
     "WardplanError",
     "all_of",
+    "all_solutions",
     "any_of",
     "check",
+    "compare",
     "cost",
     "count",
     "distinct_count",
     "element",
     "example",
     "examples",
+    "explain",
     "generate",
     "load",
     "maximum",

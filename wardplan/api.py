@@ -1,22 +1,26 @@
-"""The calls that join files to the checker: `check` and `save`."""
+"""The calls that join files to the checker and the solvers."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from wardplan.core.base import Values
 from wardplan.core.errors import ModelError
 from wardplan.core.result import Result, Verdict, Violation
-from wardplan.instances.files import PathLike
+from wardplan.instances.files import PathLike, write_atomically
 from wardplan.instances.problems import save_problem
 from wardplan.instances.schedules import read_schedule, save_schedule
 from wardplan.models.data import Data
 from wardplan.models.problem import Problem, Subject, unwrap
 from wardplan.models.validation import validate
 from wardplan.propagators import checker
+from wardplan.solvers import compare as comparing
+from wardplan.solvers.minizinc.writer import Writer
+from wardplan.solvers.run import Watcher
 
 # A result, a schedule file, a schedule's rows, or a value for each variable.
 Schedule = Result | PathLike | Sequence[Data] | checker.Assignment
@@ -49,14 +53,63 @@ def read(
 
 def check(subject: Subject, schedule: Schedule, *, encoding: str | None = None) -> Verdict:
     """Score a schedule against every rule, without a solver."""
+    return _checked(subject, schedule, encoding)[1]
+
+
+def _checked(
+    subject: Subject, schedule: Schedule, encoding: str | None = None
+) -> tuple[Values, Verdict]:
     values, malformed = read(subject, schedule, encoding)
     verdict = checker.check(unwrap(subject)[0], values)
-    return replace(verdict, violations=[*malformed, *verdict.violations])
+    return values, replace(verdict, violations=[*malformed, *verdict.violations])
 
 
-def save(problem: Problem[Any], path: PathLike, schedule: Schedule | None = None) -> None:
+def compare(
+    subject: Subject,
+    methods: Iterable[str] | str = (),
+    *,
+    schedules: Iterable[Schedule] | Mapping[str, Schedule] = (),
+    time_limit: float = 60,
+    seeds: Iterable[int] = (0,),
+    workers: int | None = None,
+    options: Mapping[str, Any] | None = None,
+    progress: Watcher | None = None,
+) -> comparing.Comparison:
+    """Run methods, once for each seed, and score schedules, against the exact solver.
+
+    `time_limit` is for all of it. Each option goes to the methods that take it.
+    """
+    if not isinstance(schedules, Mapping):
+        schedules = {
+            str(item) if isinstance(item, str | os.PathLike) else f"schedule {number}": item
+            for number, item in enumerate(schedules, 1)
+        }
+    given = [
+        comparing.given_schedule(unwrap(subject)[0], name, *_checked(subject, schedule))
+        for name, schedule in schedules.items()
+    ]
+    return comparing.compare(
+        subject,
+        methods.split(",") if isinstance(methods, str) else methods,
+        given,
+        time_limit=time_limit,
+        seeds=seeds,
+        options=options or {},
+        workers=workers,
+        progress=progress,
+    )
+
+
+def is_model_file(path: PathLike) -> bool:
+    return Path(path).suffix.lower() == ".mzn"
+
+
+def save(problem: Subject, path: PathLike, schedule: Schedule | None = None) -> None:
     """Write a schedule of the problem, or with none the problem itself. The extension picks the
-    format, and the file is replaced atomically."""
+    format, and the file is replaced atomically. A `.mzn` file gets the model in MiniZinc."""
+    if is_model_file(path):
+        write_atomically(path, Writer(unwrap(problem)[0]).text())
+        return
     if not isinstance(problem, Problem):
         raise ModelError("Give the problem first, as in save(roster, 'roster.json', result).")
     if schedule is None:

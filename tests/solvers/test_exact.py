@@ -5,7 +5,9 @@ from tests.support.random_models import Rising, assert_exact, assignments, rando
 from wardplan.propagators.scoring import Scorer
 
 
-@pytest.mark.parametrize(("method", "quick"), [("cpsat", 400), ("auto", 40), ("lns", 120)])
+@pytest.mark.parametrize(
+    ("method", "quick"), [("cpsat", 400), ("auto", 40), ("lns", 120), ("python-constraint", 300)]
+)
 def test_agrees_with_brute_force(method, quick):
     for seed in seeds(quick):
         model = random_model(seed)

@@ -98,6 +98,40 @@ def check(
 
 
 @app.command()
+def compare(
+    file: File,
+    methods: Annotated[str, Option(metavar="M,M,...", help="The methods to run.")] = "",
+    schedule: Annotated[list[Path] | None, Option(metavar="FILE", help="Score this too.")] = None,
+    time_limit: TimeLimit = 60,
+    seeds: Annotated[int, Option(metavar="N", min=1, help="Runs of each method.")] = 1,
+    seed: Seed = 0,
+    workers: Workers = None,
+    settings: Settings = None,
+    rules: Rules = None,
+    format: Format = None,
+    encoding: Encoding = None,
+    json: Json = False,
+) -> None:
+    """Measure methods and schedules against the exact solver."""
+    _run("verifying:compare", locals())
+
+
+@app.command()
+def explain(
+    file: File,
+    time_limit: TimeLimit = 60,
+    workers: Workers = None,
+    seed: Seed = 0,
+    rules: Rules = None,
+    format: Format = None,
+    encoding: Encoding = None,
+    json: Json = False,
+) -> None:
+    """Say why there is no schedule, and what would allow one."""
+    _run("verifying:explain", locals())
+
+
+@app.command()
 def generate(
     preset: Annotated[str, Argument(metavar="PRESET", help="See `wardplan list presets`.")],
     out: Annotated[Path, Option(metavar="FILE", help="The file to write.")],

@@ -11,6 +11,7 @@ import time
 import warnings
 from concurrent.futures import Future
 from contextlib import redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -18,6 +19,8 @@ from typing import Any
 from rich.console import Console
 
 from wardplan.core.errors import Fault, InputError, WardplanError
+from wardplan.core.model import Model
+from wardplan.core.result import Result
 from wardplan.instances.files import check_writable, file_error
 from wardplan.instances.problems import load
 from wardplan.models.problem import Problem
@@ -111,6 +114,11 @@ def run(command: str, arguments: dict[str, Any], started: float) -> int:
             say(session.err, f"... and {len(problems) - _MOST_FAULTS_SHOWN} more.")
         session.emit({"errors": problems})
         return BAD_INPUT
+    except TimeoutError:
+        say(session.err, "The time limit passed while the problem was being read. Allow longer.")
+        nothing = Result.nothing(Model(), arguments.get("method", ""))
+        session.emit(replace(nothing, seconds=round(session.elapsed, 3)).to_json())
+        return OUT_OF_TIME
     except KeyboardInterrupt:
         say(session.err, "Stopped.")
         return INTERRUPTED

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import filterfalse
 from typing import Any
 
 from wardplan import api
 from wardplan.cli.session import BROKEN, DONE, EXIT, Session
-from wardplan.core.model import Model
 from wardplan.core.result import Result
 from wardplan.instances.problems import writer_for
 from wardplan.instances.registry import SCHEDULE_FORMATS
 from wardplan.models.problem import Problem
-from wardplan.reports import terminal, views
+from wardplan.reports import findings, terminal, views
 from wardplan.solvers import run
+from wardplan.solvers.explain.method import explain
 
 # Kept back from the search to print and write the answer, per variable and per output.
 _WRITING_SECONDS = 1e-5
@@ -22,12 +23,8 @@ _WRITING_SECONDS = 1e-5
 def solve(session: Session) -> int:
     args = session.args
     settings = session.settings
-    try:
-        problem = session.load()
-    except TimeoutError:
-        nothing = Result("unknown", "min", [], None, 0, args.method, {}, {}, Model(), None)
-        return finish(session, None, nothing)
-    check_outputs(session, problem)
+    problem = session.load()
+    prepare_outputs(session, problem)
     hint = api.read(problem, args.hint, args.encoding)[0] if args.hint else None
     with terminal.live_progress(session.err) as progress:
         result = run.solve(
@@ -43,10 +40,15 @@ def solve(session: Session) -> int:
     return finish(session, problem, result)
 
 
-def check_outputs(session: Session, problem: Problem[Any]) -> None:
+def prepare_outputs(session: Session, problem: Problem[Any]) -> None:
+    """Check every path, and write the files that need no schedule."""
     for path in session.args.out or ():
-        writer_for(path, SCHEDULE_FORMATS, problem.kind)
         session.check_output(path)
+        if not api.is_model_file(path):
+            writer_for(path, SCHEDULE_FORMATS, problem.kind)
+    for path in filter(api.is_model_file, session.args.out or ()):
+        api.save(problem, path)
+        session.wrote(path)
 
 
 def search_seconds(session: Session, problem: Problem[Any]) -> float:
@@ -54,13 +56,13 @@ def search_seconds(session: Session, problem: Problem[Any]) -> float:
     return max(0, session.remaining - _WRITING_SECONDS * outputs * len(problem.model.variables))
 
 
-def finish(session: Session, problem: Problem[Any] | None, result: Result) -> int:
+def finish(session: Session, problem: Problem[Any], result: Result) -> int:
     stats = {**result.stats, "reading_seconds": round(session.elapsed - result.seconds, 3)}
     result = replace(result, seconds=round(session.elapsed, 3), stats=stats)
     written = []
-    if problem and result.values is not None:
+    if result.values is not None:
         # Files first: a closed pipe must not cost the user their schedule.
-        for path in session.args.out or ():
+        for path in filterfalse(api.is_model_file, session.args.out or ()):
             api.save(problem, path, result)
             written.append(path)
         if not session.args.json:
@@ -68,7 +70,14 @@ def finish(session: Session, problem: Problem[Any] | None, result: Result) -> in
     terminal.print_result(session.out, result)
     for path in written:
         session.wrote(path)
-    session.emit(result.to_json())
+    answer = result.to_json()
+    if result.status == "infeasible":
+        with session.err.status("Looking for the conflict"):
+            why = explain(problem, time_limit=session.remaining, workers=session.args.workers)
+        if why.conflict:
+            findings.print_explanation(session.out, why)
+        answer["explanation"] = why.to_json()
+    session.emit(answer)
     return EXIT[result.status]
 
 

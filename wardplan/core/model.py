@@ -178,12 +178,20 @@ class Model:
             entries = [self._entry(name, item, weight, level) for item in items]
         except ModelError as error:
             raise ModelError(f"{name}: {error}").with_traceback(error.__traceback__) from None
-        self.entries += entries
+        self.include(entries)
         if weight is not None:
             self.soft_rules[name] = None
             self._levels.add(level)
-            self.scale = math.lcm(self.scale, *(e.weight.denominator for e in entries if e.weight))
         return entries
+
+    def include(self, entries: Iterable[Entry]) -> None:
+        """Add entries that exist already, such as those of a copy of this model."""
+        for entry in entries:
+            self.entries.append(entry)
+            if entry.weight is not None:
+                self.soft_rules[entry.rule] = None
+                self._levels.add(entry.level)
+                self.scale = math.lcm(self.scale, entry.weight.denominator)
 
     def _entry(self, name: str, item: Yielded, weight: float | None, level: int) -> Entry:
         clause = item if isinstance(item, Clause) else as_constraint(item).at()
@@ -255,12 +263,18 @@ class Model:
         """A solver's cost in the user's units and sense."""
         return number(Fraction(inner_cost if self.sense == "min" else -inner_cost, self.scale))
 
-    def copy(self, entries: Iterable[Entry] | None = None) -> Model:
-        """A model on the same variables that can change alone; optionally with other entries."""
+    def copy(self) -> Model:
+        """A model on the same variables that can change alone."""
         other = copy.copy(self)
         vars(other).update({key: copy.copy(value) for key, value in vars(self).items()})
-        if entries is not None:
-            other.entries = list(entries)
+        return other
+
+    def only(self, entries: Iterable[Entry]) -> Model:
+        """A copy that minimises, and has just these entries."""
+        other = self.copy()
+        other.sense, other.entries, other.scale = "min", [], 1
+        other.soft_rules, other._levels = {}, set()
+        other.include(entries)
         return other
 
     def __repr__(self) -> str:

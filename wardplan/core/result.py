@@ -106,6 +106,10 @@ class Result:
     values: Values | None = field(repr=False)
     schedule: Sequence[Any] | None = field(default=None, repr=False)
 
+    @classmethod
+    def nothing(cls, model: Model, method: str) -> Result:
+        return cls("unknown", model.sense, [], None, 0, method, {}, {}, model, None)
+
     @property
     def found(self) -> bool:
         return self.values is not None

@@ -33,8 +33,8 @@ else:
 class _FaultsOnCall(ModelMetaclass):
     """Makes data built in Python fail as data read from a file does."""
 
-    def __call__(cls, **fields: Any) -> Any:
-        return validate(cls, fields)  # type: ignore[arg-type]
+    def __call__(self, **fields: Any) -> Any:
+        return validate(self, fields)  # type: ignore[arg-type]
 
 
 class Data(BaseModel, metaclass=_FaultsOnCall):

@@ -13,6 +13,7 @@ from wardplan.core.errors import Fault, InputError, ModelError
 from wardplan.core.model import Entry, Model
 from wardplan.core.result import Violation
 from wardplan.core.rules import Rule, RuleLike
+from wardplan.core.variables import Domain
 from wardplan.models.data import Data, RuleData
 from wardplan.models.validation import validate
 
@@ -48,6 +49,10 @@ class Problem(ABC, Generic[Row]):
     @abstractmethod
     def assignment(self, schedule: Sequence[Row]) -> tuple[Values, list[Violation]]:
         """A schedule's values, and what is wrong with it that no variable could hold."""
+
+    def shortfalls(self, domains: Sequence[Domain]) -> list[str]:
+        """Simple counts that show there is no schedule, given each variable's possible values."""
+        return []
 
     def add(self, rule: RuleLike) -> None:
         """Add an `@rule` function or an item of the catalogue."""

@@ -20,9 +20,8 @@ def auto(search: Search) -> None:
     if size <= _TINY:
         cpsat(search)
         return
-    first = search.within(0.8 * search.remaining)
     walks: list[Walk] = []
-    search.run_all([lambda: walks.append(Walk(first))])
+    search.within(0.8 * search.remaining).attempt(lambda view: walks.append(Walk(view)))
     if not walks:
         cpsat(search)
         return
@@ -30,8 +29,7 @@ def auto(search: Search) -> None:
 
     def exact_then_walk() -> None:
         if size <= _SIZE_PER_SECOND * search.remaining or search.best is None:
-            exact = search.within(_EXACT_SHARE * search.remaining, workers=1)
-            search.run_all([lambda: cpsat(exact)])
+            search.within(_EXACT_SHARE * search.remaining, workers=1).attempt(cpsat)
         if search.workers > 1 and _nearly_proved(search):
             cpsat(search.within(workers=1))
         walk.run(search)

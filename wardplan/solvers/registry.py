@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import pkgutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from wardplan.core.errors import MethodError, suggest
-from wardplan.core.options import coerce_options
+from wardplan.core.options import coerce_options, default_options
 
 if TYPE_CHECKING:
     from wardplan.solvers.search import Search
@@ -32,12 +32,34 @@ METHODS = {
     "auto": Method("solvers.auto:auto", "Picks and combines the methods below."),
     "cpsat": Method("solvers.cpsat.method:cpsat", "Exact search with OR-Tools CP-SAT."),
     "lns": Method("solvers.lns.method:lns", "Re-solves one part at a time; for large models."),
+    "minizinc": Method("solvers.minizinc.method:minizinc", "Exact search with a MiniZinc solver."),
+    "python-constraint": Method(
+        "solvers.python_constraint.method:python_constraint",
+        "Plain backtracking, for small models.",
+    ),
 }
+
+
+def _find(name: str) -> Callable[..., None]:
+    if name not in METHODS:
+        raise MethodError(f"There is no method {name!r}. {suggest(name, METHODS)}")
+    return METHODS[name].function
+
+
+def share_options(names: Sequence[str], options: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """For each method, the options that it takes. Every option must suit at least one."""
+    known = {name: default_options(_find(name)) for name in names}
+    given = {key.replace("-", "_"): value for key, value in options.items()}
+    everything = {key for keys in known.values() for key in keys}
+    for key in given.keys() - everything:
+        raise MethodError(f"None of the methods has a setting {key!r}. {suggest(key, everything)}")
+    shares = {name: {k: v for k, v in given.items() if k in keys} for name, keys in known.items()}
+    for name, share in shares.items():
+        prepare(name, share)
+    return shares
 
 
 def prepare(name: str, options: Mapping[str, Any]) -> Callable[[Search], None]:
     """The named method with its options checked and bound."""
-    if name not in METHODS:
-        raise MethodError(f"There is no method {name!r}. {suggest(name, METHODS)}")
-    function = METHODS[name].function
+    function = _find(name)
     return partial(function, **coerce_options(function, options, f"The method {name}"))

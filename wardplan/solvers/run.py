@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import os
 import threading
-import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from wardplan.core.base import Values
 from wardplan.core.errors import MethodError, ModelError
-from wardplan.core.model import Model
-from wardplan.core.result import Result, open_gap
-from wardplan.models.problem import Problem, Subject, unwrap
+from wardplan.core.result import Result, Status, open_gap
+from wardplan.models.problem import Subject, unwrap
 from wardplan.propagators.checker import Assignment, as_values, check
 from wardplan.solvers.registry import prepare
 from wardplan.solvers.search import Search
@@ -57,29 +56,20 @@ def solve(
     `hint` is an earlier result or assignment to start from. Ctrl-C ends the search, and the best
     answer so far is returned with `stats["interrupted"]` set.
     """
-    started = time.monotonic()
-    model, problem = unwrap(subject)
+    search = new_search(subject, time_limit, workers, seed)
     run = prepare(method, options or {})
-    search = new_search(
-        model, problem, time_limit - (time.monotonic() - started), time_limit, workers, seed
-    )
-    search.started = started
     if isinstance(hint, Result):
         hint = hint.values
     if hint is not None:
-        search.hint = as_values(model, hint)
+        search.hint = as_values(search.model, hint)
     supervise(search, run, progress)
     return conclude(search, method)
 
 
 def new_search(
-    model: Model,
-    problem: Problem[Any] | None,
-    seconds: float,
-    time_limit: float,
-    workers: int | None,
-    seed: int,
+    subject: Subject, time_limit: float, workers: int | None = None, seed: int = 0
 ) -> Search:
+    model, problem = unwrap(subject)
     if not time_limit >= 0:
         raise MethodError(f"The time limit must be 0 seconds or more, not {time_limit}.")
     if workers is not None and workers < 1:
@@ -87,27 +77,23 @@ def new_search(
     reserve = _CHECK_SECONDS * sum(len(entry.scope) for entry in model.entries)
     return Search(
         model,
-        seconds=seconds - reserve,
+        seconds=time_limit - reserve,
         workers=workers or available_cores(),
         seed=seed % 2**30,
         problem=problem,
     )
 
 
-def supervise(search: Search, run: Callable[[Search], object], progress: Watcher | None) -> None:
+def supervise(
+    search: Search, run: Callable[[Search], object], progress: Watcher | None = None
+) -> None:
     """Run in a thread, so this one is free to take Ctrl-C, stop solvers and show progress."""
     errors: list[BaseException] = []
     done = threading.Event()
 
-    def begin() -> None:
-        search.tick()
-        if search.hint is not None:
-            search.keep(search.scorer.score(search.start_values()))
-        run(search)
-
     def work() -> None:
         try:
-            search.run_all([begin])
+            search.attempt(run)
         except BaseException as error:
             errors.append(error)
         finally:
@@ -121,9 +107,10 @@ def supervise(search: Search, run: Callable[[Search], object], progress: Watcher
             if progress and not errors:
                 progress(_progress(search))
         except KeyboardInterrupt:
-            search.findings.stopped = search.stats["interrupted"] = True
+            search.stop_everything()
+            search.stats["interrupted"] = True
         except Exception as error:
-            search.findings.stopped = True
+            search.stop_everything()
             errors.append(error)
     if errors:
         raise errors[0]
@@ -138,22 +125,22 @@ def _progress(search: Search) -> Progress:
 
 
 def conclude(search: Search, method: str) -> Result:
-    """The search's result, with its best assignment checked afresh and in full."""
-    model, findings, best = search.model, search.findings, search.best
-    verdict = check(model, best.values) if best else None
-    if verdict and not verdict.valid:
-        raise ModelError(f"{method} kept an invalid answer: {verdict.violations[0].message}")
-    curve = [(round(seconds, 3), model.reported(cost)) for seconds, cost in findings.curve]
-    return Result(
-        status=findings.status,
-        sense=model.sense,
-        levels=verdict.levels if verdict else [],
+    findings, best = search.findings, search.best
+    curve = [(round(seconds, 3), search.model.reported(cost)) for seconds, cost in findings.curve]
+    return replace(
+        checked_result(search, method, findings.status, best.values if best else None),
         bound=None if findings.infeasible else _progress(search).bound,
-        method=method,
-        costs=verdict.costs if verdict else {},
         stats={**findings.stats, "curve": curve},
-        model=model,
-        values=best.values if best else None,
-        schedule=search.problem.schedule(best.values) if best and search.problem else None,
-        seconds=round(search.elapsed, 3),
     )
+
+
+def checked_result(search: Search, method: str, status: Status, values: Values | None) -> Result:
+    """A result whose assignment, if it has one, is checked afresh and in full."""
+    result = replace(Result.nothing(search.model, method), status=status, values=values)
+    if values is not None:
+        verdict = check(search.model, values)
+        if not verdict.valid:
+            raise ModelError(f"{method} kept an invalid answer: {verdict.violations[0].message}")
+        schedule = search.problem.schedule(values) if search.problem else None
+        result = replace(result, levels=verdict.levels, costs=verdict.costs, schedule=schedule)
+    return replace(result, seconds=round(search.elapsed, 3))

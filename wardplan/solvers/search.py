@@ -24,6 +24,7 @@ from wardplan.propagators.checker import check
 from wardplan.propagators.scoring import Scored, Scorer
 from wardplan.solvers.structure import Structure
 
+_STAGE_SHARE = 0.6
 _MISMATCH = (
     "If the model has a constraint class of your own, make `decompose` agree with `violation`; "
     "otherwise this is a bug in wardplan."
@@ -43,7 +44,6 @@ class Findings:
     bounds: list[int | None]
     best: Scored | None = None
     infeasible: bool = False
-    stopped: bool = False
     stats: dict[str, Any] = field(default_factory=dict)
     curve: list[tuple[float, int]] = field(default_factory=list)
     note: str = ""
@@ -91,8 +91,35 @@ class Search:
         view._halts = [*self._halts, threading.Event()]
         return view
 
+    def fork(self, model: Model, hint: Values | None = None) -> Search:
+        """A search of another model, under this one's clock and Ctrl-C."""
+        view = self.within()
+        view.model, view.hint, view.structure = model, hint, Structure(model)
+        shared = self.findings
+        bounds: list[int | None] = [None] * len(model.levels)
+        view.findings = Findings(model, bounds, stoppers=shared.stoppers, lock=shared.lock)
+        return view
+
     def halt(self) -> None:
         self._halts[-1].set()
+
+    def stop_everything(self) -> None:
+        self._halts[0].set()
+
+    def attempt(self, method: Callable[[Search], object]) -> None:
+        """Run a method until it returns or this view's time is up. A valid hint is kept first."""
+
+        def begin() -> None:
+            if self.hint is not None and self.best is None:
+                self.keep(self.scorer.score(self.start_values()))
+            self.tick()
+            method(self)
+
+        self.run_all([begin])
+
+    def stage_seconds(self, stage: int) -> float:
+        """The time that a priority level may take, leaving some for any behind it."""
+        return self.remaining * (_STAGE_SHARE if stage < len(self.model.levels) - 1 else 1)
 
     @property
     def scorer(self) -> Scorer:
@@ -118,7 +145,6 @@ class Search:
     def over(self) -> bool:
         return (
             not self.remaining
-            or self.findings.stopped
             or any(halt.is_set() for halt in self._halts)
             or self.findings.status in ("optimal", "infeasible")
         )
@@ -212,7 +238,7 @@ class Search:
                 with suppress(OutOfTime):
                     job()
             except BaseException:
-                self.findings.stopped = True
+                self.stop_everything()
                 raise
 
         if len(jobs) == 1:

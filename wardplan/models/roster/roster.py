@@ -15,7 +15,7 @@ from wardplan.core.model import PINNED, Model
 from wardplan.core.result import Violation
 from wardplan.core.rules import RuleLike
 from wardplan.core.sequences import Forbid, Pattern
-from wardplan.core.variables import VarArray
+from wardplan.core.variables import Domain, VarArray
 from wardplan.models.calendar import Calendar, Day
 from wardplan.models.problem import Problem
 from wardplan.models.roster import schedule as rows
@@ -23,6 +23,7 @@ from wardplan.models.roster.built_in import BUILT_IN
 from wardplan.models.roster.catalogue.base import RosterRule
 from wardplan.models.roster.duties import Duties
 from wardplan.models.roster.parts import OFF, Assignment, Person
+from wardplan.models.roster.shortfalls import shortfalls
 from wardplan.models.roster.ward import Ward
 from wardplan.models.selection import Directory, Selection, ambiguous_names, collect, refuse, words
 
@@ -216,6 +217,9 @@ class Roster(Problem[Assignment]):
 
     def assignment(self, schedule: Sequence[Assignment]) -> tuple[Values, list[Violation]]:
         return rows.to_values(self, schedule)
+
+    def shortfalls(self, domains: Sequence[Domain]) -> list[str]:
+        return list(shortfalls(self, domains))
 
     def __getstate__(self) -> dict[str, Any]:
         return {**super().__getstate__(), "_columns": {}}

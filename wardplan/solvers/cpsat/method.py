@@ -8,9 +8,6 @@ from typing import Any
 from wardplan.solvers.cpsat.program import Program
 from wardplan.solvers.search import Search
 
-# The share of the remaining time that a level may use when others wait behind it.
-_LEVEL_SHARE = 0.6
-
 
 def cpsat(search: Search, *, strong_lp: bool = True) -> None:
     """`strong_lp` leads with CP-SAT's fullest linear relaxation, which rosters gain most from."""
@@ -24,9 +21,8 @@ def cpsat(search: Search, *, strong_lp: bool = True) -> None:
         report = partial(search.prove_bound, stage=stage) if earlier_proved else None
         run = partial(program.minimise, objective, on_solution=search.offer, on_bound=report)
         hinted = search.best is not None or search.hint is not None
-        share = _LEVEL_SHARE if stage < len(stages) - 1 else 1
         outcome = run(
-            {**parameters, "max_time_in_seconds": share * search.remaining}, hinted=hinted
+            {**parameters, "max_time_in_seconds": search.stage_seconds(stage)}, hinted=hinted
         )
         if outcome.values is None and not outcome.proved:
             # Later levels are no use without a first solution, so it may take all the time.

@@ -120,6 +120,16 @@ class Program:
             self.hold(objective)
         return last
 
+    def core(self, switches: Sequence[int], parameters: Mapping[str, Any]) -> set[int]:
+        """Some of the literals that cannot all be true; none if CP-SAT could not show that."""
+        # With an objective or hints, CP-SAT's core is every assumption.
+        self._prepare(Linear(), hinted=False)
+        self.encoder.builder.proto.assumptions.extend(list(switches))
+        solver = self._solver(parameters)
+        with self.search.stoppable(solver.stop_search):
+            refuted = solver.solve(self.encoder.builder.cp) == cp_model.INFEASIBLE
+        return set(solver.sufficient_assumptions_for_infeasibility()) if refuted else set()
+
     def _hear(self, on_solution: Callable[[Values], object], solution: Sequence[int]) -> None:
         on_solution(self.encoder.read(solution))
 

@@ -1,0 +1,163 @@
+"""`compare`: methods and given schedules, measured against the exact solver."""
+
+from __future__ import annotations
+
+import statistics
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from wardplan.core.base import Values
+from wardplan.core.errors import MethodError
+from wardplan.core.model import Model
+from wardplan.core.result import Result, Verdict, Violation, relative_gap
+from wardplan.models.problem import Subject, unwrap
+from wardplan.solvers.registry import share_options
+from wardplan.solvers.run import solve
+
+EXACT = "cpsat"
+
+
+@dataclass(frozen=True)
+class Contender:
+    """One run, or one given schedule.
+
+    `gap` is a share of the optimum if `proven`, and else of the bound, so the true gap is no
+    larger. `losses` has the rules on which it does worse than the reference, and by how much.
+    """
+
+    result: Result
+    seed: int | None = None
+    violations: Sequence[Violation] = ()
+    error: str | None = None
+    gap: float | None = None
+    proven: bool = False
+    losses: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def valid(self) -> bool:
+        return self.result.found
+
+    def to_json(self) -> dict[str, Any]:
+        own = {name: getattr(self, name) for name in ("valid", "gap", "proven", "seed", "error")}
+        violations = [item.to_json() for item in self.violations]
+        return {
+            **self.result.to_json(),
+            **own,
+            "losses": dict(self.losses),
+            "violations": violations,
+        }
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`bound` is the best that any run proved; if `proven`, a schedule reaches it."""
+
+    reference: Result
+    results: Sequence[Contender]
+    bound: float | None
+    proven: bool
+
+    @property
+    def summary(self) -> list[dict[str, Any]]:
+        """For each method, the mean and standard deviation over its valid runs."""
+        groups: dict[str, list[Contender]] = {}
+        for item in self.results:
+            groups.setdefault(item.result.method, []).append(item)
+        rows = []
+        for method, runs in groups.items():
+            valid = [run for run in runs if run.valid]
+            objectives = [run.result.levels[0] for run in valid]
+            gaps = [run.gap for run in valid if run.gap is not None]
+            rows.append(
+                {
+                    "method": method,
+                    "runs": len(runs),
+                    "valid": len(valid),
+                    "mean": statistics.fmean(objectives) if valid else None,
+                    "spread": statistics.stdev(objectives) if len(valid) > 1 else None,
+                    "gap": statistics.fmean(gaps) if gaps else None,
+                    "seconds": statistics.fmean(run.result.seconds for run in runs),
+                }
+            )
+        return rows
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "reference": self.reference.to_json(),
+            "results": [item.to_json() for item in self.results],
+            "summary": self.summary,
+            "bound": self.bound,
+            "proven": self.proven,
+        }
+
+
+def given_schedule(model: Model, name: str, values: Values, verdict: Verdict) -> Contender:
+    status: Any = "feasible" if verdict.valid else "unknown"
+    kept = values if verdict.valid else None
+    result = Result(
+        status, model.sense, verdict.levels, None, 0, name, verdict.costs, {}, model, kept
+    )
+    return Contender(result, violations=verdict.violations)
+
+
+def compare(
+    subject: Subject,
+    methods: Iterable[str],
+    given: Sequence[Contender],
+    *,
+    time_limit: float,
+    seeds: Iterable[int],
+    options: Mapping[str, Any],
+    **how: Any,
+) -> Comparison:
+    """Every run gets an equal share of the time. The reference runs last, with all that is left,
+    and starts from the best schedule of the others."""
+    deadline = time.monotonic() + time_limit
+    model, seeds = unwrap(subject)[0], list(seeds)
+    settings = share_options(list(methods), options)
+    runs = [(method, seed) for method in settings for seed in seeds]
+    share = time_limit / (len(runs) + 1)
+
+    def left() -> float:
+        stopped = any(item.result.stats.get("interrupted") for item in contenders)
+        return 0 if stopped else max(0, deadline - time.monotonic())
+
+    contenders: list[Contender] = []
+    for method, seed in runs:
+        limit, chosen = min(share, left()), settings[method]
+        try:
+            result = solve(subject, method, time_limit=limit, seed=seed, options=chosen, **how)
+            contenders.append(Contender(result, seed))
+        except MethodError as error:
+            contenders.append(Contender(Result.nothing(model, method), seed, error=str(error)))
+    contenders += given
+    valid = [item.result for item in contenders if item.valid]
+    best = min(valid, key=_worse_is_larger(model), default=None)
+    reference = solve(subject, EXACT, time_limit=left(), hint=best, **how)
+    return _judge(model, reference, contenders)
+
+
+def _worse_is_larger(model: Model) -> Callable[[Result], list[float]]:
+    return lambda result: [x if model.sense == "min" else -x for x in result.levels]
+
+
+def _judge(model: Model, reference: Result, contenders: Sequence[Contender]) -> Comparison:
+    everything = [reference, *(item.result for item in contenders)]
+    sign = 1 if model.sense == "min" else -1
+    bounds = [result.bound for result in everything if result.bound is not None]
+    bound = max(bounds, key=lambda x: sign * x, default=None)
+    found = [result for result in everything if result.found]
+    proven = any(result.objective == bound for result in found)
+    standard = min(found, key=_worse_is_larger(model), default=reference).costs
+
+    def judged(item: Contender) -> Contender:
+        if not item.valid:
+            return item
+        excess = {rule: sign * (cost - standard[rule]) for rule, cost in item.result.costs.items()}
+        losses = {r: round(x, 9) for r, x in sorted(excess.items(), key=lambda x: -x[1]) if x > 0}
+        gap = relative_gap(item.result.objective, bound, model.sense)
+        return replace(item, gap=gap, proven=proven, losses=losses)
+
+    return Comparison(reference, [judged(item) for item in contenders], bound, proven)

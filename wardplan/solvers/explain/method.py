@@ -1,0 +1,107 @@
+"""`explain`: a minimal conflict in ward language, and the smallest fixes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from wardplan.core.logic import Between
+from wardplan.core.model import Entry
+from wardplan.core.places import Where, to_json
+from wardplan.core.result import sentence
+from wardplan.models.problem import Subject
+from wardplan.solvers.run import new_search, supervise
+from wardplan.solvers.search import Search
+
+if TYPE_CHECKING:
+    from wardplan.solvers.explain.fixes import Fix
+
+# The share of the time that shrinking may take, leaving the rest to find fixes.
+_SHRINKING_SHARE = 0.6
+_REFUTING_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class Member:
+    """One instance of a rule in a conflict."""
+
+    rule: str
+    where: Where
+    message: str
+    entry: Entry = field(repr=False)
+
+
+@dataclass
+class Explanation:
+    """`conflict` cannot hold; if `minimal`, it can with any one member dropped.
+
+    `shortfalls` are simple counts that show the same, such as more hours asked for than staffed.
+    """
+
+    status: Literal["feasible", "infeasible", "unknown"] = "unknown"
+    conflict: Sequence[Member] = ()
+    minimal: bool = False
+    fixes: list[Fix] = field(default_factory=list)
+    shortfalls: Sequence[str] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        members = [
+            {"rule": m.rule, "where": to_json(m.where), "message": m.message} for m in self.conflict
+        ]
+        return {
+            "status": self.status,
+            "conflict": members,
+            "minimal": self.minimal,
+            "fixes": [fix.to_json() for fix in self.fixes],
+            "shortfalls": list(self.shortfalls),
+        }
+
+
+def explain(
+    subject: Subject, *, time_limit: float = 60, workers: int | None = None, seed: int = 0
+) -> Explanation:
+    """Why the hard rules cannot all hold. If time runs out, what was found by then."""
+    explanation = Explanation()
+    search = new_search(subject, time_limit, workers, seed)
+    supervise(search, lambda search: _fill(search, explanation))
+    return explanation
+
+
+def _fill(search: Search, explanation: Explanation) -> None:
+    from wardplan.solvers.auto import auto
+    from wardplan.solvers.cpsat.method import cpsat
+    from wardplan.solvers.explain.conflict import Shrinker
+    from wardplan.solvers.explain.fixes import find_fixes
+
+    model = search.model
+    hard = [entry for entry in model.entries if entry.weight is None]
+    if search.problem:
+        explanation.shortfalls = search.problem.shortfalls(search.structure.domains)
+    whole = search.fork(model.only(hard))
+    whole.prove_bound(0)
+    # CP-SAT refutes most conflicts in its presolve, long before `auto` would ask it.
+    whole.within(_REFUTING_SHARE * search.remaining).attempt(cpsat)
+    whole.attempt(auto)
+    if whole.findings.status != "infeasible":
+        explanation.status = "feasible" if whole.best else "unknown"
+        return
+
+    explanation.status = "infeasible"
+    shrinking = search.within(_SHRINKING_SHARE * search.remaining)
+    shrinker = Shrinker(shrinking, hard)
+    shrinking.run_all([shrinker.shrink])
+    explanation.conflict = [_member(entry) for entry in shrinker.kept]
+    explanation.minimal = shrinker.minimal
+    # Where a member is one day of a row's rule, the rest of that row must stay in force.
+    hard = shrinker.in_pieces(hard)
+    for fix in find_fixes(search, hard, shrinker.kept):
+        explanation.fixes.append(fix)
+
+
+def _member(entry: Entry) -> Member:
+    limit, where = entry.constraint, entry.place()
+    text = entry.says.replace("{amount}", "may not be")
+    if not text and isinstance(limit, Between) and not limit.relative:
+        text = f"needs {limit.demand(entry.unit)}"
+    return Member(entry.rule, where, sentence(entry.rule, where, text), entry)

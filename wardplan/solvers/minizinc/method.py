@@ -1,0 +1,103 @@
+"""The `minizinc` method. It drives the binary itself, so it needs no event loop and can stop it."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wardplan.core.errors import MethodError
+from wardplan.propagators.scoring import Scored
+from wardplan.solvers.minizinc.writer import Writer
+from wardplan.solvers.search import Search
+
+_INSTALL = (
+    "The method minizinc needs MiniZinc 2.6 or later on the PATH. Install it with "
+    "`apt-get install minizinc`, `brew install minizinc`, or from minizinc.org; or use cpsat."
+)
+# Gecode and Chuffed count in 32 bits, and may call a model infeasible that merely overflows.
+_LARGEST = 2**31 - 2
+
+
+def minizinc(search: Search, *, solver: str = "gecode") -> None:
+    """`solver` is any id or tag that `minizinc --solvers` lists."""
+    if (binary := shutil.which("minizinc")) is None:
+        raise MethodError(_INSTALL)
+    writer = Writer(search.model, search.tick)
+    if writer.largest > _LARGEST:
+        raise MethodError(
+            f"The model's numbers reach {writer.largest:,}, past the 32 bits of most MiniZinc "
+            "solvers. Use cpsat, or smaller weights and units."
+        )
+    held: list[int] = []
+    all_proved = True
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "model.mzn"
+        for stage in range(len(search.model.levels)):
+            path.write_text(writer.text(held), "utf-8")
+            command = [binary, "--solver", solver, str(path)]
+            found, status = _solve(search, command, search.stage_seconds(stage))
+            if found is None and status != "UNSATISFIABLE":
+                found, status = _solve(search, command, search.remaining)
+            if found is None:
+                if status == "UNSATISFIABLE" and all_proved:
+                    search.prove_infeasible()
+                return
+            held.append(found.costs[stage])
+            all_proved &= status == "OPTIMAL_SOLUTION"
+            if all_proved:
+                search.prove_bound(held[-1], stage)
+
+
+def _solve(search: Search, command: list[str], seconds: float) -> tuple[Scored | None, str]:
+    search.tick()
+    milliseconds = max(1, round(1000 * min(seconds, 10**6)))
+    flags = ["--json-stream", "--output-mode", "json", "--intermediate-solutions"]
+    flags += ["--time-limit", str(milliseconds), "--random-seed", str(search.seed)]
+    flags += ["--parallel", str(search.workers)] * (search.workers > 1)
+    found, status = None, ""
+    for message in _messages(search, [*command, *flags]):
+        if message["type"] == "solution":
+            found = search.offer(np.array(message["output"]["json"]["decisions"], dtype=np.int64))
+        elif message["type"] == "status":
+            status = message["status"]
+        elif message["type"] == "error":
+            raise MethodError(f"MiniZinc failed: {message.get('message')}. Use cpsat instead.")
+    return found, status
+
+
+def _messages(search: Search, command: list[str]) -> Iterator[dict[str, Any]]:
+    # In its own session it does not get the terminal's Ctrl-C, and its solver stops with it.
+    with (
+        tempfile.TemporaryFile("w+") as errors,
+        subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=errors, encoding="utf-8", start_new_session=True
+        ) as process,
+    ):
+
+        def stop() -> None:
+            if process.poll() is None:
+                with suppress(ProcessLookupError):
+                    os.killpg(process.pid, signal.SIGTERM) if os.name == "posix" else process.kill()
+
+        try:
+            with search.stoppable(stop):
+                for line in process.stdout or ():
+                    if line.startswith("{") and line.endswith("\n"):
+                        yield json.loads(line)
+                process.wait()
+        finally:
+            stop()
+        if process.returncode and not search.over:
+            errors.seek(0)
+            complaint = errors.read().strip().splitlines()[:1] or [f"status {process.returncode}"]
+            raise MethodError(f"MiniZinc failed: {complaint[0]}. See `minizinc --solvers`.")
