@@ -17,6 +17,7 @@ from wardplan.solvers.search import Search
 
 # Seconds for one question at first; one left open is asked again, with four times as long.
 _FIRST_PATIENCE = 1.0
+_FEW = 100
 
 
 class Shrinker:
@@ -48,7 +49,7 @@ class Shrinker:
             program.encoder.require(entry.constraint)
         self.search.count("solves")
         # A few constraints are settled before a second worker has started.
-        workers = self.search.workers if len(entries) > 100 else 1
+        workers = self.search.workers if len(entries) > _FEW else 1
         parameters = {**portfolio(workers, True), "max_time_in_seconds": seconds}
         outcome = program.minimise(Linear(), parameters, hinted=False)
         return outcome.values is not None if outcome.proved else None
@@ -77,10 +78,12 @@ class Shrinker:
 
         self._try_core()
         self._drop_groups(lambda entry: entry.rule, one_by_one=True)
-        self._drop_groups(owner)
-        self._drop_groups(lambda entry: entry)
+        if len(self.kept) > _FEW:
+            self._drop_groups(owner)
+            self._drop_groups(lambda entry: entry)
         self._pieces = {entry: _split(self.search.model, entry) for entry in self.kept}
         self.kept = self.in_pieces(self.kept)
+        self._try_core()
         while not self._needed.issuperset(self.kept):
             self._drop_groups(lambda entry: entry)
             self._patience *= 4
