@@ -112,8 +112,8 @@ class Expressions:
                     self.number(x) if k == 1 else f"{k}*{self.number(x)}" for k, x in expr.terms
                 ]
                 terms += [str(expr.constant)] * bool(expr.constant or not terms)
-                if len(terms) > 6:
-                    return f"sum({listed(terms)})"
+                if len(terms) > 3:
+                    return self._named("total", expr, f"sum({listed(terms)})")
                 text = " + ".join(terms).replace("+ -1*", "- ").replace("+ -", "- ")
                 return text if text.isalnum() else f"({text})"
             case Count():
@@ -163,11 +163,13 @@ class Expressions:
             case Between(low=low, high=high):
                 text = self.number(condition.expr)
                 self.largest = max(self.largest, abs(low or 0), abs(high or 0))
-                if low is None or high is None or low == high:
-                    relation = "=" if low == high else "<=" if low is None else ">="
-                    limit = high if low is None else low
-                    return "true" if limit is None else f"{text} {relation} {limit}"
-                return f"{text} in {low}..{high}"
+                if low is not None and low == high and isinstance(condition.expr, Var):
+                    return f"{text} = {low}"
+                # Two inequalities even for equality: Gecode 6.2 gets a reified `4*b = 1` wrong.
+                ends = [
+                    f"{text} {sign} {x}" for sign, x in ((">=", low), ("<=", high)) if x is not None
+                ]
+                return " /\\ ".join(ends) or "true"
             case Not():
                 return f"not ({self.truth(condition.inner)})"
             case AllOf() | AnyOf():
