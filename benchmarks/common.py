@@ -1,5 +1,6 @@
 """What the benchmark scripts share: where the data is, measured processes, and tables."""
 
+import argparse
 import json
 import os
 import subprocess
@@ -50,3 +51,16 @@ def row(*cells):
     """One line of a Markdown table, printed at once so that a long run can be followed."""
     shown = ("none" if x is None else f"{x:.2f}" if isinstance(x, float) else str(x) for x in cells)
     print(f"| {' | '.join(shown)} |", flush=True)
+
+
+def run_parts(description, parts):
+    """A command line that runs all of these experiments, or the ones named."""
+    by_name = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(by_name)}")
+    parser.add_argument("--time-limit", type=float, default=60)
+    parser.add_argument("--seeds", type=int, default=3)
+    args = parser.parse_args()
+    for name in args.parts or by_name:
+        print(f"\n## {name}")
+        by_name[name](args)

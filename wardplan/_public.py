@@ -1,6 +1,6 @@
 """The public names of `wardplan`. Each problem's own are in `wardplan.models.<problem>`."""
 
-from wardplan.api import check, compare, save
+from wardplan.api import check, compare, repair, save
 from wardplan.core.arithmetic import maximum, minimum, total
 from wardplan.core.base import Condition, Constraint, Expr
 from wardplan.core.counting import count, distinct_count, element, weighted_count
@@ -14,6 +14,9 @@ from wardplan.core.result import Result, Verdict, Violation
 from wardplan.core.rules import Rule, cost, reward, rule
 from wardplan.core.sequences import Automaton, Forbid, Pattern
 from wardplan.core.variables import Var, VarArray
+from wardplan.dcsp.dynamic import DynamicModel
+from wardplan.dcsp.repair import Repair
+from wardplan.heuristics.simulation import simulate
 from wardplan.instances.examples import example, examples
 from wardplan.instances.problems import generate, load
 from wardplan.solvers.compare import Comparison
@@ -29,6 +32,7 @@ __all__ = [
     "Condition",
     "Constraint",
     "Cumulative",
+    "DynamicModel",
     "Explanation",
     "Expr",
     "Forbid",
@@ -41,6 +45,7 @@ __all__ = [
     "Pattern",
     "Precedence",
     "Progress",
+    "Repair",
     "Result",
     "Rule",
     "Table",
@@ -66,9 +71,11 @@ __all__ = [
     "load",
     "maximum",
     "minimum",
+    "repair",
     "reward",
     "rule",
     "save",
+    "simulate",
     "solve",
     "total",
     "weighted_count",

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import os
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from wardplan.core.base import Values
-from wardplan.core.errors import ModelError
+from wardplan.core.errors import Fault, InputError, ModelError
 from wardplan.core.result import Result, Verdict, Violation
+from wardplan.dcsp.repair import Repair, mend
 from wardplan.instances.files import PathLike, write_atomically
 from wardplan.instances.problems import save_problem
-from wardplan.instances.schedules import read_schedule, save_schedule
+from wardplan.instances.schedules import apply_events, read_schedule, save_schedule
 from wardplan.models.data import Data
 from wardplan.models.problem import Problem, Subject, unwrap
 from wardplan.models.validation import validate
@@ -100,6 +102,52 @@ def compare(
     )
 
 
+def repair(
+    problem: Problem[Any],
+    schedule: Schedule,
+    events: PathLike | Mapping[str, Any],
+    method: str = "auto",
+    *,
+    change_cost: float | None = None,
+    time_limit: float = 60,
+    workers: int | None = None,
+    seed: int = 0,
+    options: Mapping[str, Any] | None = None,
+    progress: Watcher | None = None,
+) -> Repair:
+    """Mend a schedule after `events`, a file or a dict of the same keys, with the fewest changes.
+
+    With a `change_cost`, a change is instead worth that much of the first level's cost.
+    """
+    started = time.monotonic()
+    if not isinstance(problem, Problem):
+        raise ModelError("Events belong to a problem. For a bare Model, use DynamicModel.")
+    change = apply_events(problem, problem.schedule(_whole(problem, schedule)), events)
+    return mend(
+        change.problem.model,
+        change.previous,
+        change.fresh,
+        method,
+        problem=change.problem,
+        change_level=change.problem.change_level,
+        change_cost=change_cost,
+        time_limit=max(0, time_limit - (time.monotonic() - started)),
+        workers=workers,
+        seed=seed,
+        options=options,
+        progress=progress,
+    )
+
+
+def _whole(problem: Problem[Any], schedule: Schedule) -> Values:
+    values, malformed = read(problem, schedule)
+    if malformed:
+        raise InputError(
+            *(Fault(item.message, "Correct the schedule first.") for item in malformed)
+        )
+    return values
+
+
 def is_model_file(path: PathLike) -> bool:
     return Path(path).suffix.lower() == ".mzn"
 
@@ -115,8 +163,5 @@ def save(problem: Subject, path: PathLike, schedule: Schedule | None = None) -> 
     if schedule is None:
         save_problem(problem, path)
         return
-    values, malformed = read(problem, schedule)
-    if malformed:
-        raise ModelError(f"This schedule cannot be written whole: {malformed[0].message}.")
     result = schedule if isinstance(schedule, Result) else None
-    save_schedule(problem, problem.schedule(values), path, result)
+    save_schedule(problem, problem.schedule(_whole(problem, schedule)), path, result)

@@ -89,3 +89,12 @@ def test_what_a_method_cannot_take_is_said_with_the_way_out(minizinc, example_wa
     monkeypatch.setenv("PATH", "")
     with pytest.raises(wp.MethodError, match="apt-get install minizinc"):
         wp.solve(ward(), "minizinc")
+
+
+def test_known_faults_of_minizinc_and_gecode_are_worked_round(minizinc):
+    model = wp.Model()
+    a, b, c = model.integers("x", 3, 0, 1)
+    model.add("chain", [a >= 1, a <= wp.count([b], 1), wp.count([b], 1) <= c])
+    model.add("indivisible", (4 * wp.count([c], 0) != 1) + a >= 2)
+    model.minimize(b + c)
+    assert_exact(model, wp.solve(model, "minizinc"))

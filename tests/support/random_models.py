@@ -121,6 +121,9 @@ class Maker:
     def interval(self):
         r = self.random
         length = self.var()
+        if r.random() < 0.4:
+            present = r.random() < 0.5 or length.between(r.randint(-2, 1), r.randint(1, 5))
+            return wp.Interval(r.randint(1, 2) * length - 1, r.randint(1, 3), present=present)
         duration = r.choice([0, 1, 2, 2, 3, length - length.bounds[0]])
         start = r.choice([self.var(), self.var(), self.var() + 1, r.randint(0, 2)])
         return wp.Interval(start, duration, present=r.random() < 0.5 or self.condition(0))

@@ -132,6 +132,50 @@ def explain(
 
 
 @app.command()
+def repair(
+    file: File,
+    schedule: Schedule,
+    events: Annotated[Path, Option(metavar="FILE", help="What has happened.")],
+    method: Method = "auto",
+    out: Out = None,
+    out_problem: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the changed problem.")
+    ] = None,
+    change_cost: Annotated[
+        float | None, Option(metavar="N", min=0, help="Weigh a change against costs.")
+    ] = None,
+    time_limit: TimeLimit = 60,
+    workers: Workers = None,
+    seed: Seed = 0,
+    settings: Settings = None,
+    rules: Rules = None,
+    format: Format = None,
+    encoding: Encoding = None,
+    json: Json = False,
+) -> None:
+    """Mend a schedule after events, changing as little as possible."""
+    _run("repairing:repair", locals())
+
+
+@app.command()
+def simulate(
+    file: File,
+    method: Method = "auto",
+    out: Out = None,
+    time_limit: TimeLimit = 60,
+    workers: Workers = None,
+    seed: Seed = 0,
+    settings: Settings = None,
+    rules: Rules = None,
+    format: Format = None,
+    encoding: Encoding = None,
+    json: Json = False,
+) -> None:
+    """Replay a clinic's arrivals, repairing the schedule at each."""
+    _run("repairing:simulate", locals())
+
+
+@app.command()
 def generate(
     preset: Annotated[str, Argument(metavar="PRESET", help="See `wardplan list presets`.")],
     out: Annotated[Path, Option(metavar="FILE", help="The file to write.")],

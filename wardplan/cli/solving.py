@@ -9,6 +9,7 @@ from typing import Any
 from wardplan import api
 from wardplan.cli.session import BROKEN, DONE, EXIT, Session
 from wardplan.core.result import Result
+from wardplan.dcsp.repair import Repair
 from wardplan.instances.problems import writer_for
 from wardplan.instances.registry import SCHEDULE_FORMATS
 from wardplan.models.problem import Problem
@@ -65,7 +66,9 @@ def finish(session: Session, problem: Problem[Any], result: Result) -> int:
         for path in filterfalse(api.is_model_file, session.args.out or ()):
             api.save(problem, path, result)
             written.append(path)
-        if not session.args.json:
+        if isinstance(result, Repair):
+            findings.print_changes(session.out, result)
+        elif not session.args.json:
             views.print_schedule(session.out, problem, result.values)
     terminal.print_result(session.out, result)
     for path in written:

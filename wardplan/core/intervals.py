@@ -5,11 +5,12 @@ An interval that is absent, or has no length, occupies nothing.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, pairwise
 
-from wardplan.core.arithmetic import as_expr, minimum, total
-from wardplan.core.base import Breach, Condition, Constraint, Node, Operand, Values, whole
+from wardplan.core.arithmetic import Sum, as_expr, minimum, total
+from wardplan.core.base import Breach, Condition, Constraint, Expr, Node, Operand, Values, whole
 from wardplan.core.errors import ModelError
 from wardplan.core.logic import as_condition
 from wardplan.core.places import Unit
@@ -57,6 +58,10 @@ def _intervals(items: Iterable[Interval]) -> tuple[Interval, ...]:
         if not isinstance(item, Interval):
             raise ModelError(f"Expected intervals, not {item!r}. Use Interval(start, duration).")
     return intervals
+
+
+def _grain(expr: Expr) -> int:
+    return math.gcd(expr.constant, *(k for k, _ in expr.terms)) if isinstance(expr, Sum) else 1
 
 
 def _spans(intervals: Sequence[Interval], values: Values) -> list[tuple[int, int, int]]:
@@ -147,6 +152,12 @@ class NoOverlap(Constraint):
         clash = minimum(a.end + self.setup(i, j) - b.start, b.end + self.setup(j, i) - a.start)
         return (a.occupies & b.occupies).implies(clash <= 0)
 
+    def pairs_with_longer_setup(self) -> Iterator[Constraint]:
+        """What is left to require once every pair has the least set-up time between them."""
+        for i, j in combinations(range(len(self.matrix or ())), 2):
+            if max(self.setup(i, j), self.setup(j, i)) > self.least_setup:
+                yield self.pair(i, j)
+
     def decompose(self) -> Iterator[Constraint]:
         return (self.pair(i, j) for i, j in combinations(range(len(self.intervals)), 2))
 
@@ -205,9 +216,11 @@ class Cumulative(Constraint):
             yield Breach((end - start) * (load - self.capacity), text, about)
 
     def decompose(self) -> Iterator[Constraint]:
+        # The load can change only at multiples of this, so one moment stands for that many.
+        grain = math.gcd(*(_grain(x) for i in self.intervals for x in (i.start, i.duration))) or 1
         loads: dict[int, list[Operand]] = {}
         for item, demand in zip(self.intervals, self.demands, strict=True):
-            for time in range(item.start.bounds[0], item.end.bounds[1]):
+            for time in range(item.start.bounds[0], item.end.bounds[1], grain):
                 running = item.present & (item.start <= time) & (item.end > time)
                 loads.setdefault(time, []).append(running * demand)
-        return (total(load) <= self.capacity for load in loads.values())
+        return (grain * total(load) <= grain * self.capacity for load in loads.values())

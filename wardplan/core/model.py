@@ -180,17 +180,20 @@ class Model:
             raise ModelError(f"{name}: {error}").with_traceback(error.__traceback__) from None
         self.include(entries)
         if weight is not None:
-            self.soft_rules[name] = None
-            self._levels.add(level)
+            self.open_level(name, level)
         return entries
+
+    def open_level(self, rule: str, level: int) -> None:
+        """Have a soft rule and its level reported, even if it has no constraints."""
+        self.soft_rules[rule] = None
+        self._levels.add(level)
 
     def include(self, entries: Iterable[Entry]) -> None:
         """Add entries that exist already, such as those of a copy of this model."""
         for entry in entries:
             self.entries.append(entry)
             if entry.weight is not None:
-                self.soft_rules[entry.rule] = None
-                self._levels.add(entry.level)
+                self.open_level(entry.rule, entry.level)
                 self.scale = math.lcm(self.scale, entry.weight.denominator)
 
     def _entry(self, name: str, item: Yielded, weight: float | None, level: int) -> Entry:
@@ -227,6 +230,14 @@ class Model:
                 f"the variable {variable!r} belongs to another model. "
                 f"Use only variables made by the model {self.name!r}."
             )
+
+    def remove(self, entries: Iterable[Entry]) -> None:
+        gone = set(entries)
+        self.entries = [entry for entry in self.entries if entry not in gone]
+
+    def release_name(self, variable: Var) -> None:
+        """Let a new variable take the name and place of one that is no longer used."""
+        self._names.discard((variable.name, *variable.where.items()))
 
     def minimize(self, amount: Operand, *, name: str = "Objective", level: int = 1) -> None:
         self.add(name, cost(amount), weight=1, level=level)
@@ -268,6 +279,10 @@ class Model:
         other = copy.copy(self)
         vars(other).update({key: copy.copy(value) for key, value in vars(self).items()})
         return other
+
+    def revert_to(self, earlier: Model) -> None:
+        """Take the rules and names of an earlier copy. Newer variables stay, unused."""
+        vars(self).update({**vars(earlier.copy()), "variables": self.variables})
 
     def only(self, entries: Iterable[Entry]) -> Model:
         """A copy that minimises, and has just these entries."""

@@ -107,9 +107,8 @@ class _Writer:
             return True
         if not isinstance(rule, Cover) or not everyone or rule.combined:
             return False
-        limits = (rule.min, rule.max) if rule.exactly is None else (rule.exactly, rule.exactly)
         for slot in slots:
-            for side, need in enumerate(limits, 1):
+            for side, need in enumerate(rule.limits, 1):
                 if need is not None:
                     row = self.cover.setdefault(slot, [need, 0, 0])
                     row[side] += weight

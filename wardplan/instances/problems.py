@@ -18,7 +18,6 @@ from wardplan.instances.documents import Document
 from wardplan.instances.files import PathLike, file_error, read_text, write_atomically
 from wardplan.instances.registry import PRESETS, PROBLEM_FORMATS, PROBLEMS, Format, resolve
 from wardplan.instances.rule_files import Rules, gather_rules
-from wardplan.models.data import Data
 from wardplan.models.problem import Problem
 from wardplan.models.validation import to_tree
 
@@ -69,8 +68,10 @@ def load(
 ) -> Any:
     """Read a problem and build its model. `rules` are rules, or Python files that hold them."""
     kind, document = read_document(path, PROBLEM_FORMATS, format, encoding)
-    if "schedule" in document.tree:
-        raise file_error(path, "is a schedule, not a problem", "Give the problem's file first.")
+    for key in {"schedule", "events"} & document.tree.keys():
+        raise file_error(
+            path, f"has `{key}`, so it is not a problem", "Give the problem's file first."
+        )
     problem_type = resolve(PROBLEMS[kind])
     with faults_in(path, document):
         problem = problem_type(document.tree)
@@ -99,9 +100,7 @@ def build_preset(preset: str, seed: int, settings: Mapping[str, Any]) -> Problem
 
 def save_problem(problem: Problem[Any], path: PathLike) -> None:
     """Write a problem's data, with the catalogue rules added since. Python rules stay in Python."""
-    data: Any = problem.data
-    added = [rule for rule in problem.rules if isinstance(rule, Data)]
-    data = data.model_copy(update={"rules": (*data.rules, *added)})
+    data = problem.data.model_copy(update={"rules": tuple(problem.catalogue_rules())})
     writer = writer_for(path, PROBLEM_FORMATS, problem.kind)
     with faults_in(path):
         text = writer.write(data) if writer else native.render(path, problem.kind, to_tree(data))

@@ -11,9 +11,13 @@ def resolve(target: str) -> Any:
     return pkgutil.resolve_name(f"wardplan.{target}")
 
 
-PROBLEMS = {"roster": "models.roster:Roster"}
+PROBLEMS = {"roster": "models.roster:Roster", "appointments": "models.appointments:Appointments"}
 
-PRESETS = {"ward": "instances.presets.ward:ward"}
+PRESETS = {
+    "ward": "instances.presets.ward:ward",
+    "clinic": "instances.presets.clinic:clinic",
+    "partial-plans": "instances.presets.partial_plans:partial_plans",
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,11 @@ class Format:
 
 PROBLEM_FORMATS = {
     "curtois": Format("instances.curtois", "roster", r"(?im)^[\s\"]*SECTION_HORIZON\b", (".txt",)),
+    "open-shop": Format(
+        "instances.open_shop",
+        "appointments",
+        r"\A(\s*#.*\n)*\s*\d+[^\S\n]*[\s,;][^\S\n]*\d+[\s,;]*\n",
+    ),
 }
 
 SCHEDULE_FORMATS = {

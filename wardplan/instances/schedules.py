@@ -1,8 +1,8 @@
-"""Reads and writes schedules."""
+"""Reads and writes schedules, and reads the events that disturb them."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -16,6 +16,7 @@ from wardplan.instances.files import PathLike, file_error, write_atomically
 from wardplan.instances.problems import faults_in, read_document, writer_for
 from wardplan.instances.registry import SCHEDULE_FORMATS
 from wardplan.models.data import Data
+from wardplan.models.events import Disturbance
 from wardplan.models.problem import Problem
 from wardplan.models.validation import validate
 
@@ -37,6 +38,19 @@ def read_schedule(
         raise file_error(path, f"is not a schedule for a {problem.kind} problem", fix)
     with faults_in(path, document):
         return problem.assignment(validate(_file_schema(problem.row_type), document.tree).schedule)
+
+
+def apply_events(
+    problem: Problem[Any], rows: Sequence[Data], events: PathLike | Mapping[str, Any]
+) -> Disturbance:
+    if isinstance(events, Mapping):
+        return problem.disturb(rows, validate(problem.events_type, dict(events)))
+    kind, document = read_document(events, {}, None, None)
+    if kind != problem.kind or "events" not in document.tree:
+        fix = f"It needs `problem: {problem.kind}` and a list of `events`."
+        raise file_error(events, "does not hold events for this problem", fix)
+    with faults_in(events, document):
+        return problem.disturb(rows, validate(problem.events_type, document.tree))
 
 
 def save_schedule(

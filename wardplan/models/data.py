@@ -61,7 +61,7 @@ class Data(BaseModel, metaclass=_FaultsOnCall):
 def _several(value: Any) -> Any:
     """One item may stand for a list of one, and a person or shift for its id."""
     items = value if isinstance(value, list | tuple | set | frozenset | range) else [value]
-    return tuple(item if isinstance(item, dict) else getattr(item, "id", item) for item in items)
+    return tuple(getattr(item, "id", item) for item in items)
 
 
 _CLOCK = re.compile(r"(\d{1,2})(?:[:.](\d\d)(?::00)?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
@@ -114,6 +114,7 @@ def _zone(name: str) -> str:
 
 Many = Annotated[tuple[T, ...], BeforeValidator(_several)]
 Id = Annotated[str, Field(min_length=1)]
+Terms = Many[Annotated[Id, BeforeValidator(str)]]
 Amount = Annotated[int, Field(ge=0, le=10**6)]
 Hours = Annotated[float, Field(ge=0, le=10**6)]
 Weight = Annotated[float, Field(ge=0, le=10**9)]

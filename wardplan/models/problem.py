@@ -6,15 +6,16 @@ import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from wardplan.core.base import Values
 from wardplan.core.errors import Fault, InputError, ModelError
 from wardplan.core.model import Entry, Model
 from wardplan.core.result import Violation
 from wardplan.core.rules import Rule, RuleLike
-from wardplan.core.variables import Domain
+from wardplan.core.variables import Domain, Var
 from wardplan.models.data import Data, RuleData
+from wardplan.models.events import Disturbance, Events
 from wardplan.models.validation import validate
 
 Row = TypeVar("Row", bound=Data)
@@ -27,7 +28,13 @@ class Problem(ABC, Generic[Row]):
     data_type: ClassVar[type[Data]]
     row_type: ClassVar[type[Data]]
 
-    data: Data
+    events_type: ClassVar[type[Events]]
+    # The priority level of a repair's changes; 0 puts them before every cost.
+    change_level: int = 0
+    # Quick methods of this problem's own, whose best answer `auto` starts from.
+    starters: tuple[str, ...] = ()
+
+    data: Any
     model: Model
 
     def __init__(self, data: Any, rules: Iterable[RuleLike] | Rule | RuleData = ()) -> None:
@@ -47,8 +54,29 @@ class Problem(ABC, Generic[Row]):
         """An assignment in the problem's own terms."""
 
     @abstractmethod
-    def assignment(self, schedule: Sequence[Row]) -> tuple[Values, list[Violation]]:
+    def assignment(self, rows: Sequence[Row], /) -> tuple[Values, list[Violation]]:
         """A schedule's values, and what is wrong with it that no variable could hold."""
+
+    @abstractmethod
+    def disturb(self, rows: Sequence[Row], events: Any, /) -> Disturbance:
+        """The problem after the events, with this schedule as the one to keep close to."""
+
+    @abstractmethod
+    def show(self, var: Var, value: int) -> str:
+        """A value in the words of a schedule."""
+
+    def hint(self) -> Values | None:
+        """An assignment that the data itself suggests."""
+        return None
+
+    def catalogue_rules(self) -> list[Any]:
+        """The rules that are data: those of the file, and those added since."""
+        return [*self.data.rules, *(rule for rule in self.rules if isinstance(rule, RuleData))]
+
+    def with_data(self, **changes: Any) -> Self:
+        """A new problem with some of the data replaced, and the same rules."""
+        fields = {**vars(self.data), "rules": self.catalogue_rules(), **changes}
+        return type(self)(fields, [rule for rule in self.rules if not isinstance(rule, RuleData)])
 
     def shortfalls(self, domains: Sequence[Domain]) -> list[str]:
         """Simple counts that show there is no schedule, given each variable's possible values."""
@@ -67,8 +95,7 @@ class Problem(ABC, Generic[Row]):
         self.rules.append(rule)
         if getattr(rule, "informs", False) and self._derived:
             earlier, self._derived = self._derived, []
-            outdated = {entry for _, entries in earlier for entry in entries}
-            self.model.entries = [entry for entry in self.model.entries if entry not in outdated]
+            self.model.remove(entry for _, entries in earlier for entry in entries)
             for derived, _ in earlier:
                 self.apply(derived)
 

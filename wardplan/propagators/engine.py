@@ -44,7 +44,7 @@ class Engine:
         self.posted: dict[int, list[Posted]] = {}
         self.readers: list[list[Posted]] = []
         self.checks = 0
-        self._numbers: dict[Entry, int] = {}
+        self.numbers: dict[Entry, int] = {}
         self.follow(model)
 
     def follow(self, model: Model) -> int:
@@ -56,14 +56,14 @@ class Engine:
             self.store.add(var)
             self.readers.append([])
         hard = {entry: None for entry in model.entries if entry.weight is None}
-        gone = [self._numbers.pop(entry) for entry in list(self._numbers) if entry not in hard]
+        gone = [self.numbers.pop(entry) for entry in list(self.numbers) if entry not in hard]
         for number in gone:
             self.retract(number)
         for entry in hard:
-            if entry not in self._numbers:
+            if entry not in self.numbers:
                 parts = filters_for(self.compiler, entry.constraint)
                 scoped = [(made, scope_of(leaves(part)).tolist()) for made, part in parts]
-                self._numbers[entry] = self.post(scoped, entry)
+                self.numbers[entry] = self.post(scoped, entry)
         return sum(1 << number for number in gone)
 
     def post(self, filters: Iterable[tuple[Filter, list[int]]], entry: Entry | None = None) -> int:
@@ -137,7 +137,8 @@ class Engine:
         before = store.masks[variable], store.blames[variable]
         store.put(variable, store.span_mask(variable, value, value), Blame())
         try:
-            return list(dict.fromkeys(conflict for _, conflict in self._probe(variable, None)))
+            found = self._probe(self.readers[variable], {variable}, None)
+            return list(dict.fromkeys(conflict for _, conflict in found))
         finally:
             store.put(variable, *before)
 
@@ -147,15 +148,22 @@ class Engine:
         This covers a whole domain at the price of one value, but may miss what `conflicts` finds.
         """
         everything = self.store.masks[variable]
-        return [(mask or everything, why) for mask, why in self._probe(variable, variable)]
+        found = self._probe(self.readers[variable], {variable}, variable)
+        return [(mask or everything, why) for mask, why in found]
 
-    def _probe(self, variable: int, target: int | None) -> list[tuple[int | None, Conflict]]:
+    def failures(self, constraint: int) -> list[Conflict]:
+        """What makes one constraint fail as things stand."""
+        return [conflict for _, conflict in self._probe(self.posted[constraint], None, None)]
+
+    def _probe(
+        self, filters: list[Posted], changed: set[int] | None, target: int | None
+    ) -> list[tuple[int | None, Conflict]]:
         store, found = self.store, []
         store.target = target
         try:
-            for posted in self.readers[variable]:
+            for posted in filters:
                 store.probed = []
-                self._run(posted, {variable}, False)
+                self._run(posted, changed, False)
                 for mask, blame in store.probed:
                     found.append((mask, Conflict(posted.constraint, tuple(bits(blame.decisions)))))
         finally:

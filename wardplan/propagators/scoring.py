@@ -41,12 +41,19 @@ class Scorer:
         # Each entry's position in a score, and its factor there.
         self.rank = [0 if e.weight is None else rank[e.level] for e in entries]
         self.factor = [1 if e.weight is None else model.whole_weight(e) for e in entries]
+        self._by_rank: list[list[int]] = [[] for _ in range(self._ranks)]
+        for i in (i for i, factor in enumerate(self.factor) if factor):
+            self._by_rank[self.rank[i]].append(i)
         scopes = [np.empty(0, np.intp), *(entry.scope for entry in entries)]
         variables = np.concatenate(scopes, dtype=np.int32)
         readers = np.repeat(np.arange(len(entries), dtype=np.int32), [len(s) for s in scopes[1:]])
         self._readers = readers[np.argsort(variables, kind="stable")]
         counts = np.bincount(variables, minlength=len(model.variables))
         self._first = [0, *np.cumsum(counts).tolist()]
+
+    def of_rank(self, rank: int) -> list[int]:
+        """The positions of the entries that count at this place in a score."""
+        return list(self._by_rank[rank])
 
     def touching(self, variables: Indices) -> list[int]:
         """The positions of the entries that read any of these variables."""

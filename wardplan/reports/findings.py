@@ -1,9 +1,10 @@
-"""Comparisons and explanations on a terminal."""
+"""Comparisons, explanations and repairs on a terminal."""
 
 from __future__ import annotations
 
 from rich.console import Console
 
+from wardplan.dcsp.repair import Repair
 from wardplan.reports.terminal import figure, percent, print_lines, print_table, say
 from wardplan.solvers.compare import Comparison, Contender
 from wardplan.solvers.explain.method import Explanation
@@ -75,6 +76,16 @@ def _row(item: Contender) -> list[str]:
         seconds,
         losses,
     ]
+
+
+def print_changes(console: Console, repair: Repair) -> None:
+    rows = [(change.what, change.before or "(new)", change.after) for change in repair.changes]
+    if rows:
+        print_table(console, ["What", "Before", "After"], rows)
+    refused = {r.patient: r.reason for r in repair.schedule or () if getattr(r, "reason", None)}
+    print_lines(console, [f"{name} is refused: {reason}" for name, reason in refused.items()])
+    proof = ", the fewest possible" if repair.stats["least_change_proved"] else ""
+    say(console, f"Changes: {repair.moves}{proof}.\n", "bold")
 
 
 def print_explanation(console: Console, explanation: Explanation) -> None:

@@ -8,9 +8,9 @@ from rich.console import Console
 
 from wardplan.core.base import Values
 from wardplan.models.problem import Problem
-from wardplan.reports import roster_grid
+from wardplan.reports import bookings, roster_grid
 
-_VIEWS: dict[str, Any] = {"roster": roster_grid}
+_VIEWS: dict[str, Any] = {"roster": roster_grid, "appointments": bookings}
 
 
 def print_schedule(console: Console, problem: Problem[Any], values: Values) -> None:

@@ -37,6 +37,23 @@ METHODS = {
         "solvers.python_constraint.method:python_constraint",
         "Plain backtracking, for small models.",
     ),
+    "fc-cbj": Method("dcsp.complete:fc_cbj", "Forward checking with backjumping and nogoods."),
+    "gira": Method("dcsp.complete:gira", "FC-CBJ with random restarts and a growing cutoff."),
+    "local-changes": Method(
+        "dcsp.anytime:local_changes", "Makes room by moving what is in the way."
+    ),
+    "least-change": Method(
+        "dcsp.least_change:least_change", "The exact repair; `auto` in `repair`."
+    ),
+    "fifo": Method("heuristics.queues:fifo", "Appointments: a queue by priority and arrival."),
+    "fcfs": Method("heuristics.queues:fcfs", "Appointments: first come, first slot."),
+    "fcrs": Method("heuristics.queues:fcrs", "Appointments: first come, random slot."),
+    "least-increment": Method(
+        "heuristics.least_increment:least_increment", "Appointments: the cheapest patient next."
+    ),
+    "hill-climb": Method(
+        "heuristics.least_increment:hill_climb", "Appointments: swaps pairs while that pays."
+    ),
 }
 
 

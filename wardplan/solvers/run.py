@@ -62,6 +62,8 @@ def solve(
         hint = hint.values
     if hint is not None:
         search.hint = as_values(search.model, hint)
+    elif search.problem:
+        search.hint = search.problem.hint()
     supervise(search, run, progress)
     return conclude(search, method)
 

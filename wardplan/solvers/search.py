@@ -25,6 +25,7 @@ from wardplan.propagators.scoring import Scored, Scorer
 from wardplan.solvers.structure import Structure
 
 _STAGE_SHARE = 0.6
+_LATE_SHARE = 0.25
 _MISMATCH = (
     "If the model has a constraint class of your own, make `decompose` agree with `violation`; "
     "otherwise this is a bug in wardplan."
@@ -71,24 +72,28 @@ class Search:
         seconds: float,
         workers: int = 1,
         seed: int = 0,
-        hint: Values | None = None,
         problem: Problem[Any] | None = None,
     ) -> None:
-        self.model, self.problem, self.hint = model, problem, hint
+        self.model, self.problem = model, problem
+        self.hint: Values | None = None
         self.workers, self.seed = workers, seed
+        # In a repair, the variables that had no value; `hint` is then the old schedule.
+        self.fresh: frozenset[int] | None = None
+        # What a method wants to keep for its next search of the same, changing model.
+        self.memory: dict[Any, Any] = {}
         self.started = time.monotonic()
         self.deadline = self.started + seconds
         self.structure = Structure(model)
         self.findings = Findings(model, [None] * len(model.levels))
-        self._halts = [threading.Event()]
+        self._stop = threading.Event()
+        self._halts: list[Callable[[], bool]] = [self._stop.is_set]
 
     def within(self, seconds: float | None = None, *, workers: int | None = None) -> Search:
-        """A view with less time or fewer workers, which can be halted alone."""
+        """A view with less time or fewer workers."""
         view = copy.copy(self)
         if seconds is not None:
             view.deadline = min(self.deadline, time.monotonic() + seconds)
         view.workers = workers or self.workers
-        view._halts = [*self._halts, threading.Event()]
         return view
 
     def fork(self, model: Model, hint: Values | None = None) -> Search:
@@ -100,11 +105,12 @@ class Search:
         view.findings = Findings(model, bounds, stoppers=shared.stoppers, lock=shared.lock)
         return view
 
-    def halt(self) -> None:
-        self._halts[-1].set()
+    def halt_when(self, condition: Callable[[], bool]) -> None:
+        """End this view, and those made from it later, once the condition holds."""
+        self._halts = [*self._halts, condition]
 
     def stop_everything(self) -> None:
-        self._halts[0].set()
+        self._stop.set()
 
     def attempt(self, method: Callable[[Search], object]) -> None:
         """Run a method until it returns or this view's time is up. A valid hint is kept first."""
@@ -116,6 +122,15 @@ class Search:
             method(self)
 
         self.run_all([begin])
+
+    @property
+    def focus(self) -> int:
+        """The last rank worth improving now: the first that is not proved, and all near the end."""
+        costs = self.best.costs if self.best else ()
+        pairs = enumerate(zip(costs, self.findings.bounds, strict=False), 1)
+        first_open = next((rank for rank, (cost, bound) in pairs if cost != bound), 1)
+        late = self.remaining < _LATE_SHARE * (self.deadline - self.started)
+        return len(self.model.levels) if late else first_open
 
     def stage_seconds(self, stage: int) -> float:
         """The time that a priority level may take, leaving some for any behind it."""
@@ -145,7 +160,7 @@ class Search:
     def over(self) -> bool:
         return (
             not self.remaining
-            or any(halt.is_set() for halt in self._halts)
+            or any(halt() for halt in self._halts)
             or self.findings.status in ("optimal", "infeasible")
         )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from wardplan.core.base import Constraint, Values
 from wardplan.core.counting import Count
+from wardplan.core.intervals import Cumulative, Interval, NoOverlap
 from wardplan.core.logic import AllOf, Between, Not
 from wardplan.core.model import Model
 from wardplan.core.sequences import Forbid
@@ -38,11 +40,9 @@ class Structure:
             if unused := _unused_values(entry.constraint):
                 for index in entry.scope.tolist():
                     barred[index] = barred.get(index, frozenset()) | unused
-            for var, allows in _unary_tests(entry.constraint):
-                if len(domains[var.index]) <= _WIDEST_LISTED:
-                    # An emptied domain is left alone, for a solver to prove and explain.
-                    kept = tuple(filter(allows, domains[var.index]))
-                    domains[var.index] = kept or domains[var.index]
+            for var, narrowed in _unary_limits(entry.constraint):
+                # An emptied domain is left alone, for a solver to prove and explain.
+                domains[var.index] = narrowed(domains[var.index]) or domains[var.index]
         shared: dict[tuple[Domain, frozenset[int]], Domain] = {}
         for index, unused in barred.items():
             key = domains[index], unused
@@ -95,6 +95,15 @@ class Structure:
         return found
 
     @cached_property
+    def intervals(self) -> list[list[tuple[Interval, Indices]]]:
+        """For each resource, its intervals with their variables."""
+        constraints = (entry.constraint for entry in self.model.entries)
+        resources = [
+            c for c in constraints if isinstance(c, NoOverlap | Cumulative) and c.intervals
+        ]
+        return [[(x, self.model.scope(x)) for x in resource.intervals] for resource in resources]
+
+    @cached_property
     def axes(self) -> list[Indices]:
         """For each kind of place that cuts across owners, such as the day: each variable's
         position along it, or -1."""
@@ -109,22 +118,36 @@ class Structure:
         return [axis for key, axis in positions.items() if len(labels[key]) > 1]
 
 
-def _unary_tests(constraint: Constraint) -> Iterator[tuple[Var, Callable[[int], bool]]]:
+def _unary_limits(constraint: Constraint) -> Iterator[tuple[Var, Callable[[Domain], Domain]]]:
+    """Variables that the constraint limits alone, each with what it leaves of a domain."""
     match constraint:
         case In(var=var, allowed=allowed):
-            yield var, allowed.__contains__
-        case Not(inner=In(var=var, allowed=allowed)):
-            yield var, lambda value: value not in allowed
-        case Between(expr=Var() as var):
-            yield var, lambda value: not constraint.distance(value)
+            yield (
+                var,
+                lambda d: tuple(
+                    sorted(
+                        allowed.intersection(d)
+                        if isinstance(d, tuple)
+                        else filter(d.__contains__, allowed)
+                    )
+                ),
+            )
+        case Not(inner=In(var=var, allowed=allowed)) if len(var.domain) <= _WIDEST_LISTED:
+            yield var, lambda d: tuple(value for value in d if value not in allowed)
+        case Between(expr=Var() as var, low=low, high=high):
+            least, most = var.bounds
+            first, last = least if low is None else low, most if high is None else high
+            yield var, lambda d: d[bisect_left(d, first) : bisect_right(d, last)]
+        case Not(inner=Between(expr=Var() as var, low=int(low), high=None)):
+            yield from _unary_limits(var < low)
         case Forbid(row=row):
             for pattern in constraint.patterns:
                 if len(pattern.steps) == 1:
                     for start in constraint.starts(pattern):
-                        yield from _unary_tests(~row.variables[start].is_in(pattern.steps[0]))
+                        yield from _unary_limits(~row.variables[start].is_in(pattern.steps[0]))
         case AllOf(items=items):
             for item in items:
-                yield from _unary_tests(item)
+                yield from _unary_limits(item)
 
 
 def _unused_values(constraint: Constraint) -> frozenset[int]:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from wardplan.models.data import Amount, Clock, Data, Hours, Id, Many, parse_date
+from wardplan.models.data import Amount, Clock, Data, Hours, Id, Many, Terms, parse_date
 
 # Words that stand for a kind of day wherever shifts are selected.
 OFF, WORK, ANY = "off", "work", "any"
@@ -19,7 +19,6 @@ def _day_label(value: Any) -> Any:
 
 
 DayLabel = Annotated[int | dt.date, BeforeValidator(_day_label)]
-Terms = Many[Annotated[Id, BeforeValidator(str)]]
 
 
 class Shift(Data):

@@ -15,13 +15,16 @@ from wardplan.core.model import PINNED, Model
 from wardplan.core.result import Violation
 from wardplan.core.rules import RuleLike
 from wardplan.core.sequences import Forbid, Pattern
-from wardplan.core.variables import Domain, VarArray
+from wardplan.core.variables import Domain, Var, VarArray
 from wardplan.models.calendar import Calendar, Day
+from wardplan.models.events import Disturbance
 from wardplan.models.problem import Problem
+from wardplan.models.roster import events
 from wardplan.models.roster import schedule as rows
 from wardplan.models.roster.built_in import BUILT_IN
 from wardplan.models.roster.catalogue.base import RosterRule
-from wardplan.models.roster.duties import Duties
+from wardplan.models.roster.catalogue.contracts import Leave
+from wardplan.models.roster.duties import Duties, label
 from wardplan.models.roster.parts import OFF, Assignment, Person
 from wardplan.models.roster.shortfalls import shortfalls
 from wardplan.models.roster.ward import Ward
@@ -40,6 +43,7 @@ class Roster(Problem[Assignment]):
     kind = "roster"
     data_type = Ward
     row_type = Assignment
+    events_type = events.RosterEvents
     data: Ward
 
     def build(self) -> None:
@@ -63,6 +67,9 @@ class Roster(Problem[Assignment]):
         self._columns: dict[tuple[int, int], VarArray] = {}
         self._history: dict[str, tuple[int, ...]] = {}
         faults = collect(self._read_history, ward.history)
+        self._leave: dict[str, dict[Day, Leave]] = {}
+        # Faults in these are reported below, with their place.
+        collect(self._note_leave, ward.rules)
         for rule in BUILT_IN:
             self.apply(rule)
         faults += collect(self.apply, ward.rules, "rules")
@@ -101,6 +108,7 @@ class Roster(Problem[Assignment]):
 
     def apply(self, rule: RuleLike) -> None:
         super().apply(rule)
+        self._note_leave(rule)
         if isinstance(rule, RosterRule):
             for key, chosen in (
                 ("people", self.staff(rule.people)),
@@ -109,6 +117,16 @@ class Roster(Problem[Assignment]):
                 if not chosen:
                     message = f"The rule {rule.name!r} selects no {key}, so it has no effect."
                     warnings.warn(message, InputWarning, stacklevel=2)
+
+    def _note_leave(self, rule: RuleLike) -> None:
+        if isinstance(rule, Leave) and rule.weight is None:
+            for person in self.staff(rule.people):
+                days = self.calendar.select(rule.days, past=len(self.history(person)))
+                self._leave.setdefault(person.id, {}).update(dict.fromkeys(days, rule))
+
+    def leave(self, person: Person) -> dict[Day, Leave]:
+        """The person's days of hard leave, each with its rule."""
+        return self._leave.get(person.id, {})
 
     def person(self, person: Any) -> Person:
         return self.directory.one(person)
@@ -217,6 +235,12 @@ class Roster(Problem[Assignment]):
 
     def assignment(self, schedule: Sequence[Assignment]) -> tuple[Values, list[Violation]]:
         return rows.to_values(self, schedule)
+
+    def disturb(self, schedule: Sequence[Assignment], happened: Any) -> Disturbance:
+        return events.disturb(self, schedule, happened)
+
+    def show(self, var: Var, value: int) -> str:
+        return label(self.duties.all[value])
 
     def shortfalls(self, domains: Sequence[Domain]) -> list[str]:
         return list(shortfalls(self, domains))

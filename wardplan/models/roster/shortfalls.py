@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def shortfalls(roster: Roster, domains: Sequence[Domain]) -> Iterator[str]:
     """`domains` has what each person may do each day, leave and the like taken off."""
-    rules = [rule for rule in (*roster.data.rules, *roster.rules) if rule.weight is None]
+    rules = [rule for rule in roster.catalogue_rules() if rule.weight is None]
     needs = _needs(roster, [rule for rule in rules if isinstance(rule, Cover | SkillMix)])
     shifts = roster.duties.counts()
     most_shifts = [max(shifts.get(value, 0) for value in domain) for domain in domains]

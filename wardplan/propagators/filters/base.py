@@ -23,6 +23,17 @@ class Filter(ABC):
         """
 
 
+class Ceiling(Filter):
+    """Keeps a term at or below a `limit` that a method moves; None switches it off."""
+
+    def __init__(self, term: Term, limit: int | None = None) -> None:
+        self.term, self.limit = term, limit
+
+    def run(self, changed: Collection[int] | None, thorough: bool) -> None:
+        if self.limit is not None:
+            self.term.cap(1, self.limit, no_reason)
+
+
 class Holds(Filter):
     def __init__(self, condition: Term) -> None:
         self.condition = condition

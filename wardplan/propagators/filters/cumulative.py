@@ -8,7 +8,7 @@ from itertools import pairwise
 from wardplan.core.intervals import Cumulative
 from wardplan.propagators.compiler import Compiler
 from wardplan.propagators.filters.base import Filter
-from wardplan.propagators.filters.tasks import Task, about
+from wardplan.propagators.filters.tasks import Task, about, task_for
 
 # A stretch of time with the load, and the tasks, that are certain to be in it.
 Segment = tuple[int, int, int, tuple[Task, ...]]
@@ -18,7 +18,7 @@ class TimeTable(Filter):
     def __init__(self, compiler: Compiler, constraint: Cumulative) -> None:
         self.store, self.capacity = compiler.store, constraint.capacity
         pairs = zip(constraint.intervals, compiler.terms(constraint.demands), strict=True)
-        self.tasks = [Task(compiler, interval, demand) for interval, demand in pairs]
+        self.tasks = [task_for(compiler, interval, demand) for interval, demand in pairs]
 
     def run(self, changed: Collection[int] | None, thorough: bool) -> None:
         store, capacity = self.store, self.capacity
@@ -44,7 +44,7 @@ class TimeTable(Filter):
     def _profile(self, tasks: list[Task]) -> list[Segment]:
         events: dict[int, list[Task]] = {}
         for task in tasks:
-            earliest, latest = task.start.bounds()
+            earliest, latest = task.window()
             if latest < (end := earliest + task.length):
                 events.setdefault(latest, []).append(task)
                 events.setdefault(end, []).append(task)
@@ -60,7 +60,7 @@ class TimeTable(Filter):
 
     def _check_overload(self, tasks: list[Task]) -> None:
         """The work that must lie within a window has to fit in it."""
-        windows = [(*task.start.bounds(), task.length, task) for task in tasks]
+        windows = [(*task.window(), task.length, task) for task in tasks]
         windows.sort(key=lambda window: -window[0])
         for deadline in {latest + length for _, latest, length, _ in windows}:
             work, inside = 0, []

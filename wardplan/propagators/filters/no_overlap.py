@@ -7,14 +7,16 @@ from collections.abc import Collection
 from wardplan.core.intervals import NoOverlap
 from wardplan.propagators.compiler import Compiler
 from wardplan.propagators.filters.base import Filter
-from wardplan.propagators.filters.tasks import Task, about
+from wardplan.propagators.filters.tasks import Task, about, task_for
 from wardplan.propagators.store import Why
+
+_FOREVER = 2**62
 
 
 class Disjunctive(Filter):
     def __init__(self, compiler: Compiler, constraint: NoOverlap) -> None:
         self.store, self.constraint = compiler.store, constraint
-        self.tasks = [Task(compiler, interval) for interval in constraint.intervals]
+        self.tasks = [task_for(compiler, interval) for interval in constraint.intervals]
         self.readers: dict[int, list[int]] = {}
         for i, task in enumerate(self.tasks):
             for variable in task.variables:
@@ -28,12 +30,17 @@ class Disjunctive(Filter):
         if alive := [i for i in moved if tasks[i].on.low(-1)]:
             states = [task.on.cached or task.on.bounds() for task in tasks]
             present = [i for i, (surely, _) in enumerate(states) if surely]
-            possible = [i for i, (_, maybe) in enumerate(states) if maybe]
+            fixtures = [(j, (w := tasks[j].window())[1], w[0] + tasks[j].length) for j in present]
+            reach = self.constraint.most_setup
             for i in alive:
-                for j in present:
-                    self._keep_clear(i, j)
+                # Only a task within reach of this one's window can be in its way.
+                earliest, latest = tasks[i].window()
+                first, last = earliest - reach, latest + tasks[i].length + reach
+                for j, opens, closes in fixtures:
+                    if opens < last and closes > first:
+                        self._keep_clear(i, j)
                 if changed is not None and states[i][0] and self.store.probed is None:
-                    for j in possible:
+                    for j in (j for j, (_, maybe) in enumerate(states) if maybe):
                         self._keep_clear(j, i)
             if thorough:
                 for sign in 1, -1:
@@ -42,7 +49,7 @@ class Disjunctive(Filter):
     def _keep_clear(self, i: int, j: int) -> None:
         """Bar the starts at which task i could go neither before nor after task j."""
         task, other = self.tasks[i], self.tasks[j]
-        earliest, latest = other.start.bounds()
+        earliest, latest = other.window()
         low = latest - task.length - self.constraint.setup(i, j) + 1
         high = earliest + other.length + self.constraint.setup(j, i) - 1
         if low <= high and i != j:
@@ -56,7 +63,7 @@ class Disjunctive(Filter):
         windows = []
         for task in tasks:
             (earliest, latest), size = (
-                task.start.bounds(),
+                task.window(),
                 task.length + self.constraint.least_setup,
             )
             opens, closes = (earliest, latest + size) if sign > 0 else (-latest - size, -earliest)
@@ -66,7 +73,7 @@ class Disjunctive(Filter):
             inside = [window for window in windows if window[1] <= deadline]
             why = about([task for *_, task in inside])
             # The earliest end of the set, and for each window the work that opens no earlier.
-            work, finish, later_work = 0, -(2**62), []
+            work, finish, later_work = 0, -_FOREVER, []
             for opens, closes, size, _ in reversed(windows):
                 if closes <= deadline:
                     work += size
@@ -75,7 +82,7 @@ class Disjunctive(Filter):
             if finish > deadline:
                 self.store.fail(why)
                 return
-            earlier_finish = -(2**62)
+            earlier_finish = -_FOREVER
             for (opens, closes, size, task), (work, own_finish) in zip(
                 windows, reversed(later_work), strict=True
             ):
@@ -87,4 +94,5 @@ class Disjunctive(Filter):
                     self._after(task, own_finish, size, sign, about([task], why))
 
     def _after(self, task: Task, time: int, size: int, sign: int, why: Why) -> None:
-        task.start.cap(-sign, -time if sign > 0 else -time - size, why)
+        too_soon = (-_FOREVER, time - 1) if sign > 0 else (-time - size + 1, _FOREVER)
+        task.avoid(*too_soon, why)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from wardplan.core.arithmetic import constant_of
 from wardplan.core.intervals import Interval
 from wardplan.propagators.compiler import Compiler
+from wardplan.propagators.placement import Placement, placement_of
 from wardplan.propagators.store import Why, no_reason
 from wardplan.propagators.terms import Term
 
@@ -16,16 +18,21 @@ class Task:
     def __init__(self, compiler: Compiler, interval: Interval, demand: Term | None = None) -> None:
         self.start, self.duration = compiler.terms([interval.start, interval.duration])
         self.on, self.demand = compiler.term(interval.occupies), demand
-        self.terms = [self.start, self.duration, self.on, *([demand] if demand else [])]
-        self.variables = set().union(*(term.variables() for term in self.terms))
+        terms = [self.start, self.duration, self.on, *([demand] if demand else [])]
+        self.variables = set().union(*(term.variables() for term in terms))
+        self._length = constant_of(interval.duration)
 
     @property
     def length(self) -> int:
-        return max(1, self.duration.low())
+        return self._length or max(1, self.duration.low())
 
     @property
     def need(self) -> int:
         return self.demand.low() if self.demand else 1
+
+    def window(self) -> tuple[int, int]:
+        """The earliest and latest start, if it is there at all."""
+        return self.start.bounds()
 
     def avoid(self, low: int, high: int, why: Why) -> None:
         """The task may not start from `low` to `high` if it is there at all."""
@@ -36,6 +43,38 @@ class Task:
             self.start.exclude(low, high, about([self], why))
         elif low <= earliest and latest <= high:
             self.on.cap(1, 0, about([self], why))
+
+
+class PlacedTask(Task):
+    """A task that one variable places: the values that would put it in a bad spot can go, even
+    while it may still be absent."""
+
+    def __init__(
+        self, compiler: Compiler, interval: Interval, demand: Term | None, place: Placement
+    ) -> None:
+        super().__init__(compiler, interval, demand)
+        self.store, self.place, self.index = compiler.store, place, place.var.index
+        self.present = self.store.span_mask(self.index, place.first, place.last)
+        self._measured, self._window = 0, (0, 0)
+
+    def window(self) -> tuple[int, int]:
+        if (mask := self.store.masks[self.index]) is not self._measured:
+            self._measured, mask, domain = mask, mask & self.present, self.place.var.domain
+            first, last = domain[(mask & -mask).bit_length() - 1], domain[mask.bit_length() - 1]
+            self._window = self.place.start(first), self.place.start(last)
+        return self._window
+
+    def avoid(self, low: int, high: int, why: Why) -> None:
+        barred = self.store.span_mask(self.index, *self.place.starting(low, high))
+        if barred & self.store.masks[self.index]:
+            self.store.keep(self.index, ~barred, about([self], why) if self.demand else why)
+
+
+def task_for(compiler: Compiler, interval: Interval, demand: Term | None = None) -> Task:
+    place = placement_of(interval)
+    return (
+        PlacedTask(compiler, interval, demand, place) if place else Task(compiler, interval, demand)
+    )
 
 
 def about(tasks: Iterable[Task], why: Why = no_reason) -> Why:

@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from wardplan.core.base import Condition, Constraint, Expr
-from wardplan.core.intervals import Cumulative, Interval, NoOverlap
+from wardplan.core.intervals import Cumulative, NoOverlap
 from wardplan.core.logic import AllOf, AnyOf, Between, Implies, Not
 from wardplan.core.relations import AllDifferent, Table
 from wardplan.core.rules import Cost
 from wardplan.core.sequences import Automaton, Forbid, Pattern
 from wardplan.core.variables import Var
 from wardplan.solvers.cpsat.builder import FALSE, TRUE, Linear
-from wardplan.solvers.cpsat.expressions import Expressions
+from wardplan.solvers.cpsat.resources import Resources
 
 Window = list[tuple[int, frozenset[int]]]
 
 
-class Encoder(Expressions):
+class Encoder(Resources):
     def require(self, constraint: Constraint, when: Sequence[int] = ()) -> None:
         """The constraint must hold whenever all the literals `when` do."""
         builder = self.builder
@@ -49,9 +48,11 @@ class Encoder(Expressions):
                 for _, window in self._windows(constraint):
                     self._forbid(window, unless)
             case NoOverlap():
-                self._no_overlap(constraint, when)
+                self.no_overlap(constraint, when)
+                for pair in constraint.pairs_with_longer_setup():
+                    self.require(pair, when)
             case Cumulative():
-                self._cumulative(constraint, when)
+                self.cumulative(constraint, when)
             case AllDifferent() if not when and not constraint.ignore:
                 self._over("all_diff", constraint.items)
             case Table() if not when and constraint.items and constraint.rows:
@@ -122,43 +123,6 @@ class Encoder(Expressions):
                 builder.constraint().at_most_one.literals.extend(first + second)
                 return
         builder.clause([*unless, *(~self.member(index, step) for index, step in window)])
-
-    def _interval(self, interval: Interval, when: Sequence[int], longer_by: int = 0) -> int | None:
-        builder = self.builder
-        present = builder.all_of([*when, self.literal(interval.occupies)])
-        if present == FALSE:
-            return None
-        start = builder.affine(self.linear(interval.start))
-        size = builder.affine(Linear(longer_by).add(self.linear(interval.duration)))
-        end = builder.affine(start.plus(size))
-        target = builder.constraint([present]).interval
-        builder.write(target.start, start)
-        builder.write(target.size, size)
-        builder.write(target.end, end)
-        return len(builder.proto.constraints) - 1
-
-    def _no_overlap(self, constraint: NoOverlap, when: Sequence[int]) -> None:
-        least = constraint.least_setup
-        made = [self._interval(interval, when, least) for interval in constraint.intervals]
-        possible = {i: interval for i, interval in enumerate(made) if interval is not None}
-        self.builder.constraint().no_overlap.intervals.extend(list(possible.values()))
-        if constraint.most_setup > least:
-            for i, j in combinations(possible, 2):
-                if max(constraint.setup(i, j), constraint.setup(j, i)) > least:
-                    self.require(constraint.pair(i, j), when)
-
-    def _cumulative(self, constraint: Cumulative, when: Sequence[int]) -> None:
-        builder = self.builder
-        tasks = [
-            (made, builder.affine(self.linear(demand)))
-            for interval, demand in zip(constraint.intervals, constraint.demands, strict=True)
-            if (made := self._interval(interval, when)) is not None
-        ]
-        target = builder.constraint().cumulative
-        target.capacity.offset = constraint.capacity
-        for made, linear in tasks:
-            target.intervals.append(made)
-            builder.write(target.demands.add(), linear)
 
     def _over(self, kind: str, items: Iterable[Expr]) -> Any:
         """A new CP-SAT constraint of that kind on these expressions."""

@@ -19,6 +19,12 @@ from wardplan.solvers.cpsat.builder import FALSE, LIMIT, TRUE, Builder, Linear, 
 _MOST_CHOICES = 256
 
 
+def _between(limits: Between, value: int) -> bool:
+    return (limits.low is None or limits.low <= value) and (
+        limits.high is None or value <= limits.high
+    )
+
+
 class Expressions:
     """`free` gives the domain of each variable to decide; `values` fixes or hints each one."""
 
@@ -107,7 +113,10 @@ class Expressions:
 
     def _new_member(self, index: int, allowed: frozenset[int]) -> int:
         builder, domain = self.builder, self.domains[index]
-        inside = sorted(value for value in allowed if value in domain)
+        listed = len(domain) <= _MOST_CHOICES or isinstance(domain, tuple)
+        inside = sorted(
+            allowed.intersection(domain) if listed else filter(domain.__contains__, allowed)
+        )
         if len(inside) in (0, len(domain)):
             return TRUE if inside else FALSE
         if not self.has_choices(index):
@@ -212,6 +221,9 @@ class Expressions:
                 return builder.any_of([~self.literal(condition.when), self.literal(then)])
             case Between(expr=Var() as var, low=int(low)) if low == condition.high:
                 return self.member(var.index, frozenset([low]))
+            case Between(expr=Var(index=index)) if index in self._choices:
+                inside = (value for value in self.domains[index] if _between(condition, value))
+                return self.member(index, frozenset(inside))
             case Between(low=low, high=high):
                 ends = [-LIMIT if low is None else low, LIMIT if high is None else high]
                 return builder.within(self.linear(condition.expr), ends)

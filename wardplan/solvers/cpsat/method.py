@@ -9,14 +9,16 @@ from wardplan.solvers.cpsat.program import Program
 from wardplan.solvers.search import Search
 
 
-def cpsat(search: Search, *, strong_lp: bool = True) -> None:
-    """`strong_lp` leads with CP-SAT's fullest linear relaxation, which rosters gain most from."""
+def cpsat(search: Search, *, strong_lp: bool | None = None) -> None:
+    """`strong_lp` leads with the fullest linear relaxation, the default without intervals."""
     free = dict(enumerate(search.structure.domains))
     program = Program(search, free, search.start_values())
     program.add_entries(range(len(search.model.entries)))
-    stages = program.objectives[1:]
+    if strong_lp is None:
+        strong_lp = not program.encoder.uses_intervals
     earlier_proved = True
-    for stage, objective in enumerate(stages):
+    for stage in range(len(search.model.levels)):
+        objective = program.objective(stage + 1)
         parameters = portfolio(search.workers, strong_lp)
         report = partial(search.prove_bound, stage=stage) if earlier_proved else None
         run = partial(program.minimise, objective, on_solution=search.offer, on_bound=report)

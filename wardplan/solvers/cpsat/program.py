@@ -45,15 +45,15 @@ class _Listener(cp_model.CpSolverSolutionCallback):
 class Program:
     """Decides the `free` variables; `values` fixes the others, and hints these.
 
-    `objectives` is laid out like a score: first the violation of hard rules that may give,
-    then each level's cost.
+    Objectives are ranked like a score: first the violation of hard rules that may give, then
+    each level's cost. Each is encoded only when its turn comes, so it cannot slow an earlier one.
     """
 
     def __init__(self, search: Search, free: Mapping[int, Domain], values: Values) -> None:
         self.search = search
         self.encoder = Encoder(free, values)
-        self.objectives = [Linear() for _ in range(len(search.model.levels) + 1)]
-        self._solution: Sequence[int] | None = None
+        self._charges: dict[int, list[tuple[Constraint, int]]] = {}
+        self._solved = False
 
     def add_entries(self, positions: Iterable[int]) -> Program:
         """Add the model's entries at these positions, hard or soft as they are."""
@@ -69,13 +69,25 @@ class Program:
         return self
 
     def charge(self, constraint: Constraint, factor: int, rank: int = 0) -> None:
-        self.objectives[rank].add(self.encoder.cost(constraint), factor)
+        self._charges.setdefault(rank, []).append((constraint, factor))
+
+    def objective(self, rank: int) -> Linear:
+        total = Linear()
+        for done, (constraint, factor) in enumerate(self._charges.get(rank, ())):
+            if done % 16 == 0:
+                self.search.tick()
+            total.add(self.encoder.cost(constraint), factor)
+        return total
 
     def hold(self, objective: Linear, most: int | None = None) -> None:
         """Keep `objective` no higher than `most`, by default its value in the last solution."""
-        if most is None and self._solution is not None:
-            most = objective.at(self._solution)
-        self.encoder.builder.require(objective, None, most)
+        builder = self.encoder.builder
+        builder.require(objective, None, objective.at(builder.hints) if most is None else most)
+
+    def settle(self, rank: int) -> None:
+        """Keep a rank no worse than it is in the hint, and do not minimise it."""
+        self.hold(self.objective(rank))
+        self._charges.pop(rank, None)
 
     def minimise(
         self,
@@ -103,16 +115,23 @@ class Program:
             )
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return Outcome(None, proved=status == cp_model.INFEASIBLE)
-        self._solution = solution = list(solver.response_proto.solution)
-        values = self.encoder.read(solution)
+        # The next stage starts from this solution.
+        self.encoder.builder.hints = solution = list(solver.response_proto.solution)
+        self.encoder.values = values = self.encoder.read(solution)
+        self._solved = True
         if status == cp_model.OPTIMAL:
             return Outcome(values, True, objective.at(solution))
         return Outcome(values, False, _whole_bound(objective, solver.best_objective_bound))
 
-    def minimise_in_turn(self, parameters: Mapping[str, Any], *, hinted: bool = True) -> Outcome:
+    def minimise_in_turn(
+        self, parameters: Mapping[str, Any], *, hinted: bool = True, last_rank: float = math.inf
+    ) -> Outcome:
         """Minimise each objective, holding the earlier ones where they got to."""
         last = Outcome(None, proved=True)
-        for objective in [x for x in self.objectives if x.factors] or [Linear()]:
+        for rank in [rank for rank in sorted(self._charges) if rank <= last_rank] or [0]:
+            objective = self.objective(rank)
+            if last.values is not None and not objective.factors:
+                continue
             outcome = self.minimise(objective, parameters, hinted=hinted)
             if outcome.values is None:
                 return outcome if last.values is None else Outcome(last.values, proved=False)
@@ -147,9 +166,9 @@ class Program:
         if objective.factors:
             builder.proto.objective.vars.extend(list(objective.factors))
             builder.proto.objective.coeffs.extend(list(objective.factors.values()))
-        if hints := self._solution or (hinted and builder.hints):
-            builder.proto.solution_hint.vars.extend(list(range(len(hints))))
-            builder.proto.solution_hint.values.extend(hints)
+        if hinted or self._solved:
+            builder.proto.solution_hint.vars.extend(list(range(len(builder.hints))))
+            builder.proto.solution_hint.values.extend(builder.hints)
 
     def _solver(self, parameters: Mapping[str, Any]) -> cp_model.CpSolver:
         solver = cp_model.CpSolver()

@@ -53,21 +53,24 @@ class Walk:
             return
         started = time.monotonic()
         with self._lock:
-            if search.best and search.best.score < self.current.score:
+            ranks = search.focus + 1
+            if search.best and search.best.score[:ranks] < self.current.score[:ranks]:
                 self.current = search.best
             before = self.current
             kind, variables = self._neighbourhoods.pick(before)
-        outcome = self._solve_part(search, variables, before)
+        outcome = self._solve_part(search, variables, before, ranks - 1)
         search.count("neighbourhoods")
         with self._lock:
-            gain = self._merge(search, variables, outcome)
+            gain = self._merge(search, variables, outcome, ranks)
             seconds = time.monotonic() - started
             kind.learn(solved=outcome.proved, gain=gain, seconds=seconds, largest=movable)
         if outcome.proved and len(variables) == movable:
             # The whole model is within reach, so let the exact method finish with a proof.
             cpsat(search.within(workers=1))
 
-    def _solve_part(self, search: Search, variables: Indices, current: Scored) -> Outcome:
+    def _solve_part(
+        self, search: Search, variables: Indices, current: Scored, last_rank: int
+    ) -> Outcome:
         structure, scorer = search.structure, search.scorer
         free = {index: structure.domains[index] for index in variables.tolist()}
         program = Program(search, free, current.values)
@@ -85,9 +88,9 @@ class Walk:
                     program.add_entries([i])
         seed = int(self._neighbourhoods.random.integers(2**30))
         limits = {"max_deterministic_time": self._effort, "random_seed": seed}
-        return program.minimise_in_turn({**QUICK, **limits})
+        return program.minimise_in_turn({**QUICK, **limits}, last_rank=last_rank)
 
-    def _merge(self, search: Search, variables: Indices, outcome: Outcome) -> float:
+    def _merge(self, search: Search, variables: Indices, outcome: Outcome, ranks: int) -> float:
         """Lay a solved part over the current assignment, which another thread may have moved."""
         if outcome.values is None:
             return 0
@@ -97,7 +100,7 @@ class Walk:
         new = search.scorer.score(values, old)
         search.keep(new)
         if old.valid:
-            changes = (a - b for a, b in zip(old.score, new.score, strict=True))
+            changes = (a - b for a, b in zip(old.score[:ranks], new.score[:ranks], strict=True))
             gain = next((change for change in changes if change), 0)
         else:
             gain = int(self._prices @ (old.amounts - new.amounts))

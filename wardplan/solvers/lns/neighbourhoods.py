@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
+from wardplan.core.intervals import Interval
 from wardplan.core.variables import Indices
 from wardplan.propagators.scoring import Scored
 from wardplan.solvers.search import Search
@@ -35,7 +37,9 @@ class Neighbourhoods:
         self.search, self.structure = search, search.structure
         self.random = np.random.default_rng(search.seed)
         choosers = [self._owners, self._around_cost]
-        if self.structure.axes:
+        if self.structure.intervals:
+            choosers += [self._near_in_time, self._near_on_a_resource]
+        elif self.structure.axes:
             choosers += [self._window, self._block]
         self.kinds = [Kind(choose) for choose in choosers]
 
@@ -58,6 +62,36 @@ class Neighbourhoods:
 
     def _block(self, current: Scored, size: int) -> Indices:
         return self._fill(self._band(self._block_share(current, size)), size)
+
+    def _near_in_time(self, current: Scored, size: int) -> Indices:
+        return self._nearest(
+            current, size, [x for group in self.structure.intervals for x in group]
+        )
+
+    def _near_on_a_resource(self, current: Scored, size: int) -> Indices:
+        groups = self.structure.intervals
+        sizes = np.array([len(group) for group in groups], dtype=float) ** 2
+        return self._nearest(
+            current, size, groups[self.random.choice(len(groups), p=sizes / sizes.sum())]
+        )
+
+    def _nearest(
+        self, current: Scored, size: int, intervals: Sequence[tuple[Interval, Indices]]
+    ) -> Indices:
+        """The owners whose intervals start nearest to one of them, and some who have none."""
+        owner_of, owners = self.structure.owner_of, len(self.structure.owners)
+        spans = [(interval.span(current.values), scope) for interval, scope in intervals]
+        starts = [span[0] for span, _ in spans if span] or [0]
+        centre = starts[self.random.integers(len(starts))]
+        distance, involved = np.full(owners, np.inf), np.zeros(owners, dtype=bool)
+        for span, scope in spans:
+            involved[owner_of[scope]] = True
+            if span:
+                np.minimum.at(distance, owner_of[scope], abs(span[0] - centre))
+        turn = np.argsort(np.argsort(distance + self.random.random(owners))) / owners
+        left_out = involved & np.isinf(distance)
+        turn[left_out] = self.random.random(left_out.sum()) * 2 * size / len(owner_of)
+        return self._take(np.arange(len(owner_of)), size, turn)
 
     def _around_cost(self, current: Scored, size: int) -> Indices:
         """Around a broken hard rule if there is one, else around a cost."""
@@ -95,7 +129,11 @@ class Neighbourhoods:
         turn = self.random.random(len(self.structure.owners))
         if first is not None:
             turn[owner_of[first]] *= 0.1
-        turns = turn[owner_of[candidates]]
+        return self._take(candidates, size, turn)
+
+    def _take(self, candidates: Indices, size: int, turn: NDArray[np.float64]) -> Indices:
+        """About `size` candidates: all those of the owners whose `turn` is lowest."""
+        turns = turn[self.structure.owner_of[candidates]]
         last = min(size, len(turns)) - 1
         chosen: Indices = candidates[turns <= np.partition(turns, last)[last]]
         return chosen

@@ -62,6 +62,8 @@ def _solve(search: Search, command: list[str], seconds: float) -> tuple[Scored |
     search.tick()
     milliseconds = max(1, round(1000 * min(seconds, 10**6)))
     flags = ["--json-stream", "--output-mode", "json", "--intermediate-solutions"]
+    # MiniZinc 2.6 shortens `a <= b <= c` to `a <= c` even where b is still needed.
+    flags += ["--no-chain-compression"]
     flags += ["--time-limit", str(milliseconds), "--random-seed", str(search.seed)]
     flags += ["--parallel", str(search.workers)] * (search.workers > 1)
     found, status = None, ""

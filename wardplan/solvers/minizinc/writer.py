@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations
 
 from wardplan.core.base import Condition, Constraint
 from wardplan.core.counting import weighted_count
@@ -126,6 +125,5 @@ class Writer(Expressions):
     def _no_overlap(self, constraint: NoOverlap) -> Iterator[str]:
         least = constraint.least_setup
         yield self._call("disjunctive", *self._tasks(constraint.intervals, least))
-        for i, j in combinations(range(len(constraint.intervals)), 2):
-            if max(constraint.setup(i, j), constraint.setup(j, i)) > least:
-                yield from self._required(constraint.pair(i, j))
+        for pair in constraint.pairs_with_longer_setup():
+            yield from self._required(pair)

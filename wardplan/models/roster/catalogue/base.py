@@ -13,8 +13,8 @@ from wardplan.core.base import Clause, Condition, Expr
 from wardplan.core.places import PLAIN, Unit
 from wardplan.core.sequences import Pattern
 from wardplan.models.calendar import Day
-from wardplan.models.data import RuleData
-from wardplan.models.roster.parts import Person, Terms
+from wardplan.models.data import RuleData, Terms
+from wardplan.models.roster.parts import Person
 
 if TYPE_CHECKING:
     from wardplan.models.roster.roster import Roster
@@ -40,7 +40,21 @@ class SequenceRule(RosterRule):
         people = roster.staff(self.people)
         if patterns := tuple(self.patterns(roster)):
             for person in people:
-                yield roster.forbid(person, patterns).at(person=person, unit=unit)
+                own = self._excused(roster, person, patterns) if self.derived else patterns
+                yield roster.forbid(person, own).at(person=person, unit=unit)
+
+    def _excused(
+        self, roster: Roster, person: Person, patterns: tuple[Pattern, ...]
+    ) -> Iterator[Pattern]:
+        """The patterns, except where a day of unplanned leave would be one of their steps."""
+        absent = [day.index for day, leave in roster.leave(person).items() if leave.unplanned]
+        everywhere = range(-len(roster.history(person)), len(roster.days))
+        for p in patterns:
+            hit = {day - offset for day in absent for offset in range(len(p.steps))}
+            if hit:
+                starts = set(everywhere if p.starts is None else p.starts) - hit
+                p = Pattern(p.steps, amount=p.amount, starts=starts, anchor=p.anchor, says=p.says)
+            yield p
 
     def pattern(
         self, roster: Roster, steps: list[frozenset[int]], anchor: int, says: str, amount: int = 1

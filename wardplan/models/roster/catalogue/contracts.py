@@ -9,9 +9,9 @@ from wardplan.core.base import Clause
 from wardplan.core.errors import Fault, InputError
 from wardplan.core.places import HOURS
 from wardplan.models.calendar import Day
-from wardplan.models.data import Hours, Id, minutes
+from wardplan.models.data import Hours, Id, Terms, minutes
 from wardplan.models.roster.catalogue.base import PeriodicRule, RosterRule
-from wardplan.models.roster.parts import Person, Terms
+from wardplan.models.roster.parts import Person
 
 if TYPE_CHECKING:
     from wardplan.models.roster.roster import Roster
@@ -21,6 +21,7 @@ class Leave(RosterRule):
     """No shift starts on these days; with `from_midnight`, none runs into them either.
 
     Each day counts toward contract hours as `hours_per_day`, by default a seventh of the week.
+    `unplanned` leave may cut a run or a weekend short.
     """
 
     informs = True
@@ -31,6 +32,7 @@ class Leave(RosterRule):
     days: Terms
     hours_per_day: Hours | None = None
     from_midnight: bool = False
+    unplanned: bool = False
 
     def constraints(self, roster: Roster, /) -> Iterator[Clause]:
         days = roster.select_days(self.days)
@@ -46,12 +48,8 @@ class Leave(RosterRule):
 
 def _leave_hours(roster: Roster, person: Person, week: float) -> dict[Day, float]:
     """What each day of the person's hard leave counts as."""
-    return {
-        day: week / 7 if rule.hours_per_day is None else rule.hours_per_day
-        for rule in (*roster.data.rules, *roster.rules)
-        if isinstance(rule, Leave) and rule.weight is None and person in roster.staff(rule.people)
-        for day in roster.calendar.select(rule.days, past=len(roster.history(person)))
-    }
+    days = roster.leave(person).items()
+    return {day: week / 7 if x.hours_per_day is None else x.hours_per_day for day, x in days}
 
 
 class ContractHours(PeriodicRule):

@@ -13,9 +13,8 @@ from pydantic import Field, model_validator
 from wardplan.core.base import Clause
 from wardplan.core.places import Unit
 from wardplan.models.calendar import Day
-from wardplan.models.data import Amount, Id, check_limits
+from wardplan.models.data import Amount, Id, Terms, check_limits
 from wardplan.models.roster.catalogue.base import RosterRule
-from wardplan.models.roster.parts import Terms
 
 if TYPE_CHECKING:
     from wardplan.models.roster.roster import Roster
@@ -48,15 +47,19 @@ class Cover(ShiftRule):
     exactly: Amount | None = None
 
     @model_validator(mode="after")
-    def _limits(self) -> Self:
+    def _check_limits(self) -> Self:
         if self.exactly is None:
             check_limits(self.min, self.max, "exactly, or min or max")
         elif (self.min, self.max) != (None, None):
             raise ValueError("Give `exactly`, or `min` and `max`, not both")
         return self
 
+    @property
+    def limits(self) -> tuple[int | None, int | None]:
+        return (self.min, self.max) if self.exactly is None else (self.exactly, self.exactly)
+
     def constraints(self, roster: Roster, /) -> Iterator[Clause]:
-        low, high = (self.min, self.max) if self.exactly is None else (self.exactly, self.exactly)
+        low, high = self.limits
         task = self.tasks[0] if self.tasks and len(self.tasks) == 1 else self.tasks
         for day, shift in self.slots(roster):
             present = roster.on_duty(day, shift, people=self.people, task=self.tasks)

@@ -12,10 +12,10 @@ from wardplan.core.arithmetic import total
 from wardplan.core.base import Clause, Expr
 from wardplan.core.errors import Fault, InputError
 from wardplan.core.places import HOURS, PLAIN, Unit
-from wardplan.models.data import Hours, Id, minutes
+from wardplan.models.data import Hours, Id, Terms, minutes
 from wardplan.models.roster.catalogue.base import RosterRule
 from wardplan.models.roster.catalogue.workload import weekend_worked, workload_limits
-from wardplan.models.roster.parts import Person, Terms
+from wardplan.models.roster.parts import Person
 
 if TYPE_CHECKING:
     from wardplan.models.roster.roster import Roster

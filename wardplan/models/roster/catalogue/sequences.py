@@ -12,9 +12,9 @@ from wardplan.core.base import Clause
 from wardplan.core.errors import Fault, InputError
 from wardplan.core.places import HOURS, Unit
 from wardplan.core.sequences import Pattern
-from wardplan.models.data import Id, check_limits, minutes
+from wardplan.models.data import Id, Terms, check_limits, minutes
 from wardplan.models.roster.catalogue.base import SequenceRule
-from wardplan.models.roster.parts import WORK, Terms
+from wardplan.models.roster.parts import WORK
 from wardplan.models.roster.rest import short_rests
 
 if TYPE_CHECKING:
@@ -84,6 +84,8 @@ class Run(SequenceRule):
     A run whose start or end is not known is never too short.
     """
 
+    derived = True
+
     rule: Literal["run"] = "run"
     name: Id = "Run length"
     shifts: Terms = (WORK,)
@@ -128,6 +130,8 @@ class Spread(SequenceRule):
 
 class WholeWeekends(SequenceRule):
     """A weekend is worked on all its days or on none."""
+
+    derived = True
 
     rule: Literal["whole_weekends"] = "whole_weekends"
     name: Id = "Whole weekends"

@@ -12,19 +12,28 @@ from wardplan.core.base import NO_VALUES, Clause, Condition
 from wardplan.core.logic import all_of, any_of
 from wardplan.core.places import HOURS
 from wardplan.models.calendar import Day
-from wardplan.models.data import Amount, Hours, Id, check_limits, minutes
+from wardplan.models.data import Amount, Hours, Id, Terms, check_limits, minutes
 from wardplan.models.roster.catalogue.base import PeriodicRule, RosterRule
-from wardplan.models.roster.parts import Person, Terms
+from wardplan.models.roster.parts import OFF, Person
 from wardplan.models.selection import Selection
 
 if TYPE_CHECKING:
     from wardplan.models.roster.roster import Roster
 
 
+def _less_leave(
+    roster: Roster, person: Person, days: tuple[Day, ...], least: int | None
+) -> int | None:
+    """A minimum shrinks in proportion to the days of leave."""
+    if not least or not (leave := roster.leave(person)):
+        return least
+    return least * sum(day not in leave for day in days) // max(1, len(days))
+
+
 class Workload(PeriodicRule):
     """The fewest and most of a group of shifts. `shifts: off` counts days off."""
 
-    informs = True
+    informs = derived = True
 
     rule: Literal["workload"] = "workload"
     name: Id = "Workload"
@@ -43,7 +52,9 @@ class Workload(PeriodicRule):
         for person in roster.staff(self.people):
             for days, whole in self.spans(roster, person):
                 count = roster.shift_count(person, self.shifts, days=days, task=self.tasks)
-                for limit in self.limit(count, self.min, self.max, whole):
+                resting = OFF in roster.duties.names(self.shifts) if self.min else False
+                least = self.min if resting else _less_leave(roster, person, days, self.min)
+                for limit in self.limit(count, least, self.max, whole):
                     yield limit.at(**self.place(person, days), shift=shift)
 
 
@@ -53,7 +64,7 @@ def workload_limits(
     """The person's limits for the period, from `workload` rules on just these shifts and days."""
     chosen = roster.select_days(days)
     low, high = 0, len(chosen)
-    for rule in (*roster.data.rules, *roster.rules):
+    for rule in roster.catalogue_rules():
         if (
             isinstance(rule, Workload)
             and (rule.tasks, rule.window_days) == (None, None)
@@ -69,6 +80,8 @@ def workload_limits(
 
 class WorkedHours(PeriodicRule):
     """The fewest and most hours."""
+
+    derived = True
 
     rule: Literal["hours"] = "hours"
     name: Id = "Hours"
@@ -86,7 +99,9 @@ class WorkedHours(PeriodicRule):
         for person in roster.staff(self.people):
             for days, whole in self.spans(roster, person):
                 worked = roster.minutes(person, self.shifts, days=days)
-                for limit in self.limit(worked, low, high, whole):
+                for limit in self.limit(
+                    worked, _less_leave(roster, person, days, low), high, whole
+                ):
                     yield limit.at(**self.place(person, days), unit=HOURS)
 
 

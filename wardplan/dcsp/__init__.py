@@ -1,0 +1,1 @@
+"""Models that change: complete search with nogoods, local changes, and repair."""

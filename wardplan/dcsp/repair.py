@@ -1,0 +1,138 @@
+"""Repair of any model: its own rules, with one more level that counts what changes."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+
+from wardplan.core.base import Clause, Values
+from wardplan.core.logic import all_of
+from wardplan.core.model import Model
+from wardplan.core.places import Where, show_place, to_json
+from wardplan.core.result import Result
+from wardplan.core.variables import Var
+from wardplan.models.problem import Problem
+from wardplan.solvers.registry import prepare
+from wardplan.solvers.run import Watcher, conclude, new_search, supervise
+
+CHANGES = "Changes"
+
+
+@dataclass(frozen=True)
+class Change:
+    """`before` is None for something that is new."""
+
+    what: str
+    where: Where
+    before: Any
+    after: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Repair(Result):
+    """A Result whose levels include the number of changes. `problem` is the changed one."""
+
+    changes: Sequence[Change] = ()
+    problem: Problem[Any] | None = field(default=None, repr=False)
+
+    @property
+    def moves(self) -> int:
+        return sum(change.before is not None for change in self.changes)
+
+    def to_json(self) -> dict[str, Any]:
+        return {**super().to_json(), "changes": [to_json(vars(change)) for change in self.changes]}
+
+
+def _staying(model: Model, previous: Values, fresh: Collection[Var]) -> Iterator[Clause]:
+    """The variables of one place, such as a case's room and time, change as one."""
+    groups: dict[object, list[Var]] = {}
+    for var in model.variables:
+        if var not in fresh:
+            groups.setdefault(tuple(var.where.items()) or var, []).append(var)
+    for group in groups.values():
+        tests = [var.is_in([var.value(previous)]) for var in group]
+        same = tests[0] if len(tests) == 1 else all_of(tests) >= 1
+        yield same.at(**group[0].where, says="has changed")
+
+
+def counting_changes(
+    model: Model, previous: Values, fresh: Collection[Var], level: int, change_cost: float | None
+) -> Model:
+    """A copy with the changes at `level`, or with a `change_cost` at the first level."""
+    if change_cost is not None:
+        priced = model.copy()
+        priced.add(
+            CHANGES, _staying(model, previous, fresh), weight=change_cost, level=model.levels[0]
+        )
+        return priced
+    counted = model.copy()
+    # Level 0 is not open to rules, so that nothing can come before the changes there.
+    entries = model.copy().add(CHANGES, _staying(model, previous, fresh), weight=1)
+    counted.open_level(CHANGES, level)
+    counted.include(replace(entry, level=level) for entry in entries)
+    return counted
+
+
+def mend(
+    model: Model,
+    previous: Values,
+    fresh: Collection[Var],
+    method: str,
+    *,
+    problem: Problem[Any] | None = None,
+    change_level: int = 0,
+    change_cost: float | None = None,
+    time_limit: float = 60,
+    workers: int | None = None,
+    seed: int = 0,
+    options: Mapping[str, Any] | None = None,
+    progress: Watcher | None = None,
+    memory: dict[Any, Any] | None = None,
+) -> Repair:
+    started = time.monotonic()
+    method = "least-change" if method == "auto" else method
+    run = prepare(method, options or {})
+    counted = counting_changes(model, previous, fresh, change_level, change_cost)
+    search = new_search(counted, max(0, time_limit - (time.monotonic() - started)), workers, seed)
+    search.problem, search.hint, search.started = problem, previous, started
+    search.fresh = frozenset(var.index for var in fresh)
+    search.memory = {} if memory is None else memory
+    supervise(search, run, progress)
+    stage = 0 if change_cost is not None else counted.levels.index(change_level)
+    proved = (
+        search.best and list(search.best.costs[: stage + 1]) == search.findings.bounds[: stage + 1]
+    )
+    search.stats["least_change_proved"] = bool(proved)
+    result = conclude(search, method)
+    changes = (
+        []
+        if result.values is None
+        else list(_changes(model, previous, result.values, fresh, problem))
+    )
+    return Repair(
+        **{f.name: getattr(result, f.name) for f in fields(Result)},
+        changes=changes,
+        problem=problem,
+    )
+
+
+def _changes(
+    model: Model,
+    before: Values,
+    after: Values,
+    fresh: Collection[Var],
+    problem: Problem[Any] | None,
+) -> Iterator[Change]:
+    for index in sorted(
+        {*np.flatnonzero(before != after).tolist()} | {v.index for v in fresh if problem is None}
+    ):
+        var = model.variables[index]
+        old, new = (
+            problem.show(var, x) if problem else x for x in (var.value(before), var.value(after))
+        )
+        what = show_place(var.where) if problem else repr(var)
+        yield Change(what, var.where, None if var in fresh else old, new)

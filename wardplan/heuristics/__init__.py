@@ -1,0 +1,1 @@
+"""The constructive methods of the papers. The model accepts or refuses each of their moves."""

@@ -1,0 +1,105 @@
+"""The central benchmarks of Vermeulen and others (2007): `least-increment` and `hill-climb`."""
+
+from __future__ import annotations
+
+import heapq
+import random
+from math import inf
+
+from pydantic import PositiveInt
+
+from wardplan.heuristics.booker import Booker, Slots
+from wardplan.heuristics.queues import serve_in_order
+from wardplan.models.appointments import Patient
+from wardplan.solvers.search import Search
+
+
+class _Costs:
+    """The part of the first level's cost that some patients' appointments bear on."""
+
+    def __init__(self, booker: Booker) -> None:
+        self.booker, self.scorer = booker, booker.search.scorer
+        self._entries: dict[str, set[int]] = {p.id: set() for p in booker.clinic.patients}
+        variables = booker.search.model.variables
+        for i in self.scorer.of_rank(1):
+            for index in self.scorer.entries[i].scope.tolist():
+                self._entries[variables[index].owner].add(i)
+
+    def of(self, *patients: Patient) -> int:
+        entries, values = self.scorer.entries, self.booker.values
+        bearing = set().union(*(self._entries[patient.id] for patient in patients))
+        return sum(self.scorer.factor[i] * entries[i].constraint.violation(values) for i in bearing)
+
+    def increment(self, patient: Patient, slots: Slots) -> tuple[int, int]:
+        """What these slots would add, and to break ties when they would end."""
+        clinic, values = self.booker.clinic, self.booker.values
+        # Where nobody is refused, a patient costs nothing until they are dispatched.
+        before = self.of(patient) if clinic.data.objective == "refusals" else 0
+        indices = [visit.var.index for visit in slots]
+        held, values[indices] = values[indices], list(slots.values())
+        key = self.of(patient) - before, max(v.end.value(values) for v in clinic.plan(patient))
+        values[indices] = held
+        return key
+
+
+def least_increment(search: Search) -> None:
+    """Dispatch next the patient whose earliest slots add least to the objective."""
+    booker = Booker(search)
+    booker.keep_hinted()
+    costs, patients = _Costs(booker), booker.arrival_order()
+    # An increment grows as others are booked, so an old one or a sketch is a floor for it. Only
+    # the patient on top needs a fresh look, and the rules are asked only if they stay there.
+    heap: list[tuple[tuple[float, int], int]] = [((-inf, 0), turn) for turn in range(len(patients))]
+    while heap:
+        search.tick()
+        turn = heapq.heappop(heap)[1]
+        patient, rival = patients[turn], heap[0][0] if heap else (inf, 0)
+        sketch = booker.sketch(patient)
+        if sketch is not None and (key := costs.increment(patient, sketch)) > rival:
+            heapq.heappush(heap, (key, turn))
+        elif (slots := booker.book(patient)) is None:
+            booker.admit(patient)
+        elif slots != sketch:
+            booker.lift(slots)
+            if (key := costs.increment(patient, slots)) > rival:
+                heapq.heappush(heap, (key, turn))
+            else:
+                booker.put(slots)
+    booker.offer()
+
+
+def hill_climb(search: Search, *, partners: PositiveInt = 20) -> None:
+    """From first come, first served: book two patients again, the other way round, while it pays.
+
+    Each patient tries `partners` others in a pass. It ends after a pass with no gain.
+    """
+    booker = Booker(search)
+    serve_in_order(booker)
+    booker.offer()
+    chance, patients = random.Random(search.seed), booker.arrival_order()
+    places = {
+        p.id: {o.workplace.id for v in booker.clinic.plan(p) for o in v.options} for p in patients
+    }
+    costs, gained = _Costs(booker), True
+    while gained:
+        gained = False
+        for patient in patients:
+            rivals = [p for p in patients if p is not patient and places[p.id] & places[patient.id]]
+            for rival in chance.sample(rivals, min(partners, len(rivals))):
+                if _rebook(booker, costs, patient, rival):
+                    gained = True
+                    booker.offer()
+
+
+def _rebook(booker: Booker, costs: _Costs, first: Patient, second: Patient) -> bool:
+    before = costs.of(first, second)
+    visits = [*booker.clinic.plan(first), *booker.clinic.plan(second)]
+    held = booker.lift(visits)
+    placed = [booker.book(patient) is not None for patient in (first, second)]
+    if costs.of(first, second) < before:
+        search = booker.search
+        if all(placed) or search.scorer.score(booker.values.copy(), search.best).valid:
+            return True
+    booker.lift(visits)
+    booker.put(held)
+    return False

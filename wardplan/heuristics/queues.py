@@ -1,0 +1,79 @@
+"""The methods that serve patients in turn: `fifo`, `fcfs` and `fcrs`."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wardplan.core.base import Values
+from wardplan.heuristics.booker import Booker, Chooser, earliest
+from wardplan.models.appointments import Patient
+from wardplan.models.appointments.built_in import opening
+from wardplan.models.appointments.visits import Visit
+from wardplan.solvers.search import Search
+
+
+def fifo(search: Search) -> None:
+    """Ventili's queue: by priority, then by arrival. Only a lower priority is ever displaced."""
+    booker = Booker(search)
+    booker.keep_hinted()
+    for patient in sorted(booker.arrival_order(), key=lambda p: (not p.required, -p.priority)):
+        if not booker.admit(patient):
+            _displace_for(booker, patient)
+    booker.offer()
+
+
+def _displace_for(booker: Booker, patient: Patient) -> None:
+    lesser = [v for v in booker.clinic.appointments() if v.patient.priority < patient.priority]
+    if held := booker.lift(lesser):
+        booker.book(patient)
+        # Those who lose a slot here have their own turn later.
+        for visit, value in held.items():
+            if not booker.engine.conflicts(visit.var.index, value):
+                booker.put({visit: value})
+
+
+def serve_in_order(booker: Booker, choose: Chooser = earliest) -> None:
+    booker.keep_hinted()
+    for patient in booker.arrival_order():
+        booker.admit(patient, choose)
+
+
+def fcfs(search: Search) -> None:
+    """First come, first served (Vermeulen and others): each activity gets the first free slot."""
+    booker = Booker(search)
+    serve_in_order(booker)
+    booker.offer()
+
+
+def fcrs(search: Search) -> None:
+    """First come, randomly served: a random slot within the time that the load needs."""
+    booker = Booker(search)
+    serve_in_order(booker, random_slots(booker))
+    booker.offer()
+
+
+def random_slots(booker: Booker) -> Chooser:
+    chance = np.random.default_rng(booker.search.seed)
+    load: Counter[str] = Counter()
+    for visit in booker.clinic.appointments():
+        for option in visit.options:
+            load[option.workplace.id] += option.minutes // len(visit.options)
+    opens = {
+        w.id: min(opening(booker.clinic, w), default=(0, 0))[0] for w in booker.clinic.workplaces
+    }
+
+    def choose(visit: Visit, starts: Values) -> NDArray[np.intp]:
+        option = visit.options[0]
+        since = starts - opens[option.workplace.id]
+        # Time slots lie back to back, so that no sliver is left between two of them.
+        in_window = (since + option.minutes <= load[option.workplace.id]) & (
+            since % option.minutes == 0
+        )
+        return np.argsort(
+            np.where(in_window, -chance.random(len(starts)), 1 + starts), kind="stable"
+        )
+
+    return choose

@@ -1,0 +1,93 @@
+"""Replays a clinic's arrivals, repairing the schedule at each, for Ventili's four metrics."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any, cast
+
+from wardplan.core.errors import MethodError
+from wardplan.dcsp.repair import mend
+from wardplan.models.appointments import Appointments, Booking
+from wardplan.models.appointments.events import Arrival, ClinicEvents, among, disturb
+from wardplan.models.appointments.metrics import utilisation
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`refused` is the share of the arriving patients' appointments that end without a slot.
+
+    `size` is bookings and moves over bookings, so 1 if nothing ever moved.
+    """
+
+    refused: float
+    size: float
+    utilisation: float
+    seconds: float
+    arrivals: int
+    problem: Appointments = field(repr=False)
+    schedule: list[Booking] = field(repr=False)
+
+    def to_json(self) -> dict[str, Any]:
+        names = "refused", "size", "utilisation", "seconds", "arrivals"
+        return {name: getattr(self, name) for name in names}
+
+
+def simulate(
+    clinic: Appointments,
+    method: str = "auto",
+    *,
+    time_limit: float = 60,
+    workers: int | None = None,
+    seed: int = 0,
+    options: Mapping[str, Any] | None = None,
+) -> Simulation:
+    """Patients with no `arrives` are known at the start; the others are a surprise.
+
+    Each moment with arrivals gets an equal share of the time that is left.
+    """
+    if not isinstance(clinic, Appointments) or clinic.data.objective != "refusals":
+        raise MethodError(
+            "A simulation needs appointments that may be refused: `objective: refusals`."
+        )
+    started = time.monotonic()
+    coming = sorted(
+        (p for p in clinic.patients if p.arrives is not None),
+        key=lambda p: clinic.minute(p.arrives),
+    )
+    waves = [list(wave) for _, wave in groupby(coming, lambda p: clinic.minute(p.arrives))]
+    hint = clinic.hint()
+    rows = [] if hint is None else clinic.schedule(hint)
+    current = among(clinic, [p for p in clinic.patients if p.arrives is None])
+    bookings = moves = 0
+    for turn, wave in enumerate([[], *waves]):
+        now = wave[0].arrives if wave else None
+        happened = ClinicEvents(
+            now=now, events=[Arrival(**vars(p)) for p in wave], waiting_list=not wave
+        )
+        # The rules of the whole clinic are passed on, since they may name those who come now.
+        change = disturb(current, rows, happened, whole=clinic)
+        current = cast(Appointments, change.problem)
+        share = max(0, time_limit - (time.monotonic() - started)) / (len(waves) + 1 - turn)
+        repair = mend(
+            current.model, change.previous, change.fresh, method, problem=current,
+            change_level=current.change_level, time_limit=share, workers=workers, seed=seed,
+            options=options,
+        )  # fmt: skip
+        if repair.stats.get("interrupted"):
+            raise KeyboardInterrupt
+        if repair.schedule is None:
+            raise MethodError(
+                f"{method} found no schedule at {now or 'the start'} ({repair.status})."
+            )
+        rows = list(repair.schedule)
+        bookings, moves = bookings + len(repair.changes) - repair.moves, moves + repair.moves
+    asked = [r for r in rows if not clinic.appointment(r.patient, r.appointment).data.booked]
+    refused = sum(row.workplace is None for row in asked) / max(1, len(asked))
+    busy = utilisation(current, current.assignment(rows)[0])
+    seconds = round(time.monotonic() - started, 3)
+    return Simulation(
+        refused, 1 + moves / max(1, bookings), busy, seconds, len(coming), current, rows
+    )

@@ -1,0 +1,42 @@
+"""Patient appointments: the clinic's data, the `Appointments` problem, its rules and events."""
+
+from wardplan.models.appointments.catalogue import (
+    Capacity,
+    DailyCap,
+    OneAtATime,
+    Order,
+    SameDay,
+    Times,
+    Waiting,
+)
+from wardplan.models.appointments.clinic import Clinic
+from wardplan.models.appointments.metrics import completion_bound, theil_index
+from wardplan.models.appointments.parts import (
+    Appointment,
+    Booking,
+    DiagnosticUnit,
+    Offer,
+    Patient,
+    Workplace,
+)
+from wardplan.models.appointments.problem import Appointments
+
+__all__ = [
+    "Appointment",
+    "Appointments",
+    "Booking",
+    "Capacity",
+    "Clinic",
+    "DailyCap",
+    "DiagnosticUnit",
+    "Offer",
+    "OneAtATime",
+    "Order",
+    "Patient",
+    "SameDay",
+    "Times",
+    "Waiting",
+    "Workplace",
+    "completion_bound",
+    "theil_index",
+]

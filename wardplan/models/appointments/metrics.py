@@ -1,0 +1,64 @@
+"""Figures that describe a clinic or one of its schedules."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from itertools import accumulate
+
+from wardplan.core.base import Values
+from wardplan.core.errors import ModelError
+from wardplan.models.appointments.built_in import opening
+from wardplan.models.appointments.problem import Appointments
+from wardplan.models.timeline import without
+
+
+def refused_share(clinic: Appointments, values: Values) -> float:
+    refused = sum(not clinic.accepted(patient).value(values) for patient in clinic.patients)
+    return refused / max(1, len(clinic.patients))
+
+
+def utilisation(clinic: Appointments, values: Values) -> float:
+    """Busy time over the open time from each workplace's first to last appointment of a day."""
+    spans: dict[tuple[str, int], list[tuple[int, int]]] = {}
+    dawns = [clinic.timeline.day_span(day)[0] for day in clinic.days]
+    for visit in clinic.appointments():
+        if option := visit.option(value := visit.var.value(values)):
+            start = option.start(value)
+            day = sum(dawn <= start for dawn in dawns)
+            spans.setdefault((option.workplace.id, day), []).append((start, start + option.minutes))
+    hours = {place.id: opening(clinic, place) for place in clinic.workplaces}
+    busy = idle = 0
+    for (place, _), taken in spans.items():
+        outside = [(-(10**9), min(taken)[0]), (max(taken)[1], 10**9)]
+        busy += sum(end - start for start, end in taken)
+        idle += sum(end - start for start, end in without(hours[place], [*taken, *outside]))
+    return busy / max(1, busy + idle)
+
+
+def _workloads(clinic: Appointments) -> Counter[str]:
+    loads = Counter(dict.fromkeys((place.id for place in clinic.workplaces), 0))
+    for visit in clinic.appointments():
+        loads[visit.options[0].workplace.id] += visit.options[0].minutes
+    return loads
+
+
+def theil_index(clinic: Appointments) -> float:
+    """How unequal the workplaces' loads are: 0 if equal, and at most the log of their number."""
+    loads = list(_workloads(clinic).values())
+    mean = sum(loads) / len(loads)
+    return sum(load / mean * math.log(load / mean) for load in loads if load) / len(loads)
+
+
+def completion_bound(clinic: Appointments) -> int:
+    """A lower bound on total completion time, for plans that all start at 0 with no choice of
+    workplace: keep only each patient's appointment at the busiest one, and serve shortest first."""
+    if any(len(v.options) > 1 or v.patient.arrives for v in clinic.appointments()):
+        raise ModelError("This bound needs one workplace for each type, and no arrival times.")
+    loads = _workloads(clinic)
+    queues: dict[str, list[int]] = {}
+    for patient in clinic.patients:
+        options = [visit.options[0] for visit in clinic.plan(patient)]
+        kept = max(options, key=lambda option: loads[option.workplace.id])
+        queues.setdefault(kept.workplace.id, []).append(kept.minutes)
+    return sum(sum(accumulate(sorted(queue))) for queue in queues.values())

@@ -1,0 +1,107 @@
+"""The things that a clinic is described with."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from wardplan.models.data import Amount, Data, Id, Many
+from wardplan.models.timeline import Moment, Period, Window
+
+Minutes = Annotated[int, Field(ge=1, le=10**6)]
+
+
+class Offer(Data):
+    """A type of appointment at a workplace. `change_minutes` must lie between any two of it."""
+
+    type: Id
+    minutes: Minutes
+    change_minutes: Amount = 0
+
+
+class Workplace(Data):
+    """Takes one appointment at a time, while it is `open` (by default always) and not `closed`."""
+
+    id: Id
+    name: str = ""
+    tags: Many[Id] = ()
+    offers: Annotated[Many[Offer], Field(min_length=1)]
+    open: Many[Window] | None = None
+    closed: Many[Period] = ()
+
+
+class DiagnosticUnit(Data):
+    """Workplaces that share `staff`, one for each appointment, and a cap per day for each type."""
+
+    id: Id
+    workplaces: Many[Id]
+    staff: Amount | None = None
+    daily_caps: dict[Id, Amount] = Field(default_factory=dict)
+
+
+class Slot(Data):
+    workplace: Id
+    start: Moment
+
+
+class Appointment(Data):
+    """`id` defaults to the type. It comes at least `gap_minutes` after those that `after` names.
+
+    `minutes` overrides the workplace's duration. `booked` is a slot that it has and should keep.
+    """
+
+    type: Id
+    id: Id
+    after: Many[Id] = ()
+    gap_minutes: Amount = 0
+    minutes: Minutes | None = None
+    booked: Slot | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named_by_type(cls, given: Any) -> Any:
+        given = {"type": given} if isinstance(given, str) else given
+        if isinstance(given, dict) and given.get("id") is None:
+            return {**given, "id": given.get("type") or "?"}
+        return given
+
+
+def _keep_appointments(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+class Patient(Data):
+    """Refusing a patient costs their `priority`; one who is `required` cannot be refused."""
+
+    id: Id
+    name: str = ""
+    tags: Many[Id] = ()
+    priority: Annotated[float, Field(gt=0, le=10**6)] = 1
+    required: bool = False
+    arrives: Moment | None = None
+    due: Moment | None = None
+    available: Many[Window] | None = None
+    appointments: Annotated[
+        tuple[Appointment, ...], BeforeValidator(_keep_appointments), Field(min_length=1)
+    ]
+
+
+class Booking(Data):
+    """A row of a schedule, or a pin. With no `workplace` the appointment is refused.
+
+    `end` and `reason` are for the reader, and are ignored on reading.
+    """
+
+    patient: Id
+    appointment: Id
+    workplace: Id | None = None
+    start: Moment | None = None
+    end: Moment | None = None
+    reason: str | None = None
+
+    @model_validator(mode="after")
+    def _placed_or_not(self) -> Self:
+        if (self.workplace is None) != (self.start is None):
+            raise ValueError("Give both `workplace` and `start`, or for a refusal neither")
+        return self

@@ -1,0 +1,169 @@
+"""The appointments problem: one variable for each appointment, and the vocabulary for rules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from wardplan.core.base import Condition, Values
+from wardplan.core.intervals import Interval
+from wardplan.core.logic import all_of, any_of
+from wardplan.core.model import PINNED, Model
+from wardplan.core.places import show_value
+from wardplan.core.result import Violation
+from wardplan.core.variables import Var
+from wardplan.models.appointments import built_in, events, schedule
+from wardplan.models.appointments.clinic import Clinic
+from wardplan.models.appointments.faults import faults
+from wardplan.models.appointments.parts import Appointment, Booking, Patient
+from wardplan.models.appointments.visits import REFUSED, Option, Visit
+from wardplan.models.calendar import Calendar
+from wardplan.models.data import unknown
+from wardplan.models.events import Disturbance
+from wardplan.models.problem import Problem
+from wardplan.models.selection import Directory, Selection, collect, combine, refuse, words
+from wardplan.models.timeline import Timeline
+
+
+class Appointments(Problem[Booking]):
+    """A clinic with its model: `Appointments(clinic, rules=[...])`.
+
+    Times in rules are elapsed minutes from the start of the first day; see `minute`.
+    """
+
+    kind = "appointments"
+    data_type = Clinic
+    row_type = Booking
+    events_type = events.ClinicEvents
+    data: Clinic
+
+    def build(self) -> None:
+        clinic = self.data
+        self.calendar = Calendar(clinic.start, clinic.days, holidays=clinic.holidays)
+        self.timeline = Timeline(self.calendar, clinic.timezone)
+        self.days, self.patients, self.workplaces = (
+            self.calendar.days,
+            clinic.patients,
+            clinic.workplaces,
+        )
+        self.patient_directory = Directory(self.patients, "patient", "patients")
+        self.workplace_directory = Directory(self.workplaces, "workplace", "workplaces")
+        self.types = sorted({offer.type for place in self.workplaces for offer in place.offers})
+        refuse(faults(self))
+        self.now = 0 if clinic.now is None else self.minute(clinic.now)
+        self.model = Model(clinic.name)
+        self._plans = {
+            p.id: [self._visit(p, item) for item in p.appointments] for p in self.patients
+        }
+        self._by_variable = [visit for plan in self._plans.values() for visit in plan]
+        self.pinned: dict[Visit, int] = {}
+        refuse(collect(self._read_pin, clinic.pins, "pins"))
+        self.standing = schedule.standing_bookings(self)
+        for rule in built_in.rules_for(clinic):
+            self.apply(rule)
+        refuse(collect(self.apply, clinic.rules, "rules"))
+        refusals = clinic.objective == "refusals"
+        self.change_level = built_in.MOVES_LEVEL if refusals else 0
+        self.starters = ("fifo",) if refusals else ("least-increment",)
+
+    def _visit(self, patient: Patient, item: Appointment) -> Visit:
+        step = self.data.step_minutes
+        slots = -(-self.timeline.length // step)
+        offers = [
+            (w, offer) for w in self.workplaces for offer in w.offers if offer.type == item.type
+        ]
+        first = REFUSED if self.data.objective == "refusals" else REFUSED + 1
+        place: dict[str, Any] = {"patient": patient, "appointment": item}
+        var = self.model.integer("booking", first, len(offers) * slots, owner=patient, **place)
+        options = []
+        for number, (workplace, offer) in enumerate(offers):
+            values = range(number * slots + 1, (number + 1) * slots + 1)
+            present = values == var.domain or var.between(values[0], values[-1])
+            minutes = item.minutes or offer.minutes
+            interval = Interval(step * (var - values[0]), minutes, present=present)
+            options.append(Option(workplace, offer, minutes, step, values, interval))
+        return Visit(patient, item, var, options)
+
+    def _read_pin(self, pin: Booking) -> None:
+        visit, value = schedule.exact_value(self, pin)
+        self.pinned[visit] = value
+        says = f"must stay {self.show(visit.var, value)}"
+        self.model.add(PINNED, visit.var.is_in([value]).at(**visit.var.where, says=says))
+
+    def has_begun(self, visit: Visit) -> bool:
+        """It is pinned to a start before `now`, so it is a fact and no longer a plan."""
+        option = visit.option(self.pinned.get(visit, REFUSED))
+        return option is not None and option.start(self.pinned[visit]) < self.now
+
+    def minute(self, moment: Any) -> int:
+        """A date and time, such as "2027-03-01 09:30", in the minutes that rules count in."""
+        return self.timeline.minute(moment)
+
+    def plan(self, patient: Any) -> Sequence[Visit]:
+        return self._plans[self.patient_directory.one(patient, "patient").id]
+
+    def appointment(self, patient: Any, name: str) -> Visit:
+        plan = {visit.id: visit for visit in self.plan(patient)}
+        if name not in plan:
+            raise unknown("appointment", name, plan, "appointment")
+        return plan[name]
+
+    def appointments(self, patients: Selection = None, types: Selection = None) -> list[Visit]:
+        """Each has `patient`, `id` and `type`, the condition `booked`, and `start` and `end`."""
+
+        def find(name: str) -> list[str]:
+            if name not in self.types:
+                raise unknown("type of appointment", name, self.types, "types")
+            return [name]
+
+        chosen = self.types if types is None else combine(words(types), find, self.types)
+        people = self.patient_directory.select(patients)
+        return [visit for p in people for visit in self._plans[p.id] if visit.type in chosen]
+
+    def options(self, visit: Visit, workplaces: Selection = None) -> Iterator[Option]:
+        chosen = {place.id for place in self.workplace_directory.select(workplaces)}
+        return (option for option in visit.options if option.workplace.id in chosen)
+
+    def intervals(
+        self, appointments: Iterable[Visit], workplaces: Selection = None
+    ) -> list[Interval]:
+        """For NoOverlap, Cumulative and Precedence: an optional interval for each workplace."""
+        return [o.interval for visit in appointments for o in self.options(visit, workplaces)]
+
+    def at(self, appointment: Visit, workplaces: Selection) -> Condition:
+        return any_of(item.present for item in self.intervals([appointment], workplaces))
+
+    def on(self, appointment: Visit, day: Any, workplaces: Selection = None) -> Condition:
+        """The appointment starts on that day."""
+        first, after = self.timeline.day_span(self.calendar.day(day))
+        return appointment.among(
+            o.starting(first, after - 1) for o in self.options(appointment, workplaces)
+        )
+
+    def accepted(self, patient: Any) -> Condition:
+        return all_of(visit.booked for visit in self.plan(patient))
+
+    def visit_of(self, var: Var) -> Visit:
+        return self._by_variable[var.index]
+
+    def show(self, var: Var, value: int) -> str:
+        option = self.visit_of(var).option(value)
+        if option is None:
+            return "refused"
+        return f"{option.workplace.id} at {show_value(self.timeline.label(option.start(value)))}"
+
+    def hint(self) -> Values | None:
+        return (
+            schedule.with_defaults(self, {**self.standing, **self.pinned})
+            if self.standing
+            else None
+        )
+
+    def schedule(self, values: Values) -> list[Booking]:
+        return schedule.from_values(self, values)
+
+    def assignment(self, rows: Sequence[Booking]) -> tuple[Values, list[Violation]]:
+        return schedule.to_values(self, rows)
+
+    def disturb(self, rows: Sequence[Booking], happened: Any) -> Disturbance:
+        return events.disturb(self, rows, happened)

@@ -1,0 +1,168 @@
+"""What can happen to a roster: an absence, a change of cover, a new person."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import Field
+
+from wardplan.core.base import Clause
+from wardplan.core.errors import Fault, InputError
+from wardplan.models.calendar import Day
+from wardplan.models.data import Amount, Data, Id, Terms, Weight
+from wardplan.models.events import Disturbance, Events
+from wardplan.models.roster.catalogue.contracts import Leave
+from wardplan.models.roster.catalogue.cover import Cover
+from wardplan.models.roster.parts import Assignment, DayLabel, Person
+from wardplan.models.selection import Directory, collect, refuse
+from wardplan.models.timeline import Timeline
+
+if TYPE_CHECKING:
+    from wardplan.models.roster.roster import Roster
+
+
+class Absence(Data):
+    """Unplanned leave, from `now` on."""
+
+    event: Literal["absence"] = "absence"
+    person: Id
+    days: Terms
+
+
+class CoverChange(Data):
+    """New limits on cover. They override the `cover` rules for the same people and tasks."""
+
+    event: Literal["cover"] = "cover"
+    days: Terms
+    shifts: Terms | None = None
+    people: Terms | None = None
+    tasks: Terms | None = None
+    min: Amount | None = None
+    max: Amount | None = None
+    exactly: Amount | None = None
+    weight: Weight | None = None
+
+
+class NewPerson(Person):
+    """Joins on `first_day`, by default the day of `now`."""
+
+    event: Literal["new_person"] = "new_person"
+    first_day: DayLabel | None = None
+
+
+class RosterEvents(Events):
+    events: tuple[
+        Annotated[Absence | CoverChange | NewPerson, Field(discriminator="event")], ...
+    ] = ()
+
+
+def disturb(roster: Roster, schedule: Sequence[Assignment], events: RosterEvents) -> Disturbance:
+    timeline = Timeline(roster.calendar, roster.data.timezone)
+    given = events.now
+    if isinstance(given, int) and not roster.calendar.dated:
+        given *= 1440
+    now = 0 if given is None else timeline.minute(given, "now")
+    editor = _Editor(roster, [day for day in roster.days if timeline.day_span(day)[1] > now])
+    refuse(collect(editor.apply, events.events, "events"))
+    changed = roster.with_data(staff=editor.staff, rules=editor.rules)
+    previous = changed.assignment(schedule)[0]
+    changed.model.add("Already begun", _begun(changed, timeline, now, previous, editor.absent))
+    new = [person for person in changed.people if person not in roster.people]
+    return Disturbance(changed, previous, frozenset(v for p in new for v in changed.duty[p]))
+
+
+def _begun(
+    roster: Roster, timeline: Timeline, now: int, previous: Any, absent: set[tuple[str, Day]]
+) -> Iterator[Clause]:
+    """A shift that started before `now` stays, and none can be added there."""
+    for day in roster.days:
+        if (elapsed := now - timeline.day_span(day)[0]) <= 0:
+            return
+        starts = zip(roster.shifts, roster.duties.times(day), strict=True)
+        begun = {shift.id for shift, (start, _) in starts if start < elapsed}
+        past = [{stint for stint in duty if stint[0] in begun} for duty in roster.duties.all]
+        for person in roster.people:
+            var = roster.duty[person, day]
+            same = {v for v, stints in enumerate(past) if stints == past[var.value(previous)]}
+            # Someone who is sent home in the middle of a shift has not worked it.
+            allowed = same | {0} if (person.id, day) in absent else same
+            yield var.is_in(allowed).at(person=person, day=day, says="lies before now")
+
+
+class _Editor:
+    def __init__(self, roster: Roster, ahead: Sequence[Day]) -> None:
+        self.roster, self.ahead = roster, ahead
+        self.staff, self.rules = list(roster.people), roster.catalogue_rules()
+        self.absent: set[tuple[str, Day]] = set()
+
+    def apply(self, event: Absence | CoverChange | NewPerson) -> None:
+        if isinstance(event, NewPerson):
+            self._join(event)
+            return
+        days = [day for day in self.roster.select_days(event.days) if day in self.ahead]
+        if not days:
+            raise InputError(Fault("these days lie before `now`", "Move `now` back.", ("days",)))
+        if isinstance(event, CoverChange):
+            self._cover(event, days)
+        else:
+            person = Directory(self.staff, "person", "person").one(event.person, "person")
+            self.rules.append(Leave(name="Absence", people=person, days=days, unplanned=True))
+            self.absent |= {(person.id, day) for day in days}
+
+    def _join(self, event: NewPerson) -> None:
+        if any(event.id in (person.id, *person.tags) for person in self.staff):
+            raise InputError(Fault(f"the id {event.id!r} is taken", "Choose another.", ("id",)))
+        self.staff.append(Person(**{key: getattr(event, key) for key in Person.model_fields}))
+        first = self.ahead[0].index if self.ahead else len(self.roster.days)
+        if event.first_day is not None:
+            first = max(first, self.roster.calendar.day(str(event.first_day), "first_day").index)
+        if earlier := self.roster.days[:first]:
+            self.rules.append(
+                Leave(name="Not yet joined", people=event.id, days=earlier, unplanned=True)
+            )
+
+    def _cover(self, event: CoverChange, days: list[Day]) -> None:
+        roster = self.roster
+        fields = {key: value for key, value in vars(event).items() if key != "event"}
+        new = Cover(**{**fields, "days": days})
+        list(new.constraints(roster))
+        shifts = roster.duties.names(new.shifts)
+        low, high = new.limits
+        rules: list[Any] = []
+        for old in self.rules:
+            if (
+                not isinstance(old, Cover)
+                or old.combined
+                or (old.people, old.tasks) != (new.people, new.tasks)
+            ):
+                rules.append(old)
+                continue
+            old_days, old_shifts = roster.select_days(old.days), roster.duties.names(old.shifts)
+            both_days, both_shifts = [day for day in old_days if day in days], old_shifts & shifts
+            if not both_days or not both_shifts:
+                rules.append(old)
+                continue
+            # The side that the event leaves alone stays, stretched if need be to admit the other.
+            least, most = old.limits
+            least = None if low is not None or least is None else min(least, high or 0)
+            most = None if high is not None or most is None else max(most, low or 0)
+            for changes in (
+                {
+                    "days": [day for day in old_days if day not in days],
+                    "shifts": sorted(old_shifts),
+                },
+                {"days": both_days, "shifts": sorted(old_shifts - shifts)},
+                {
+                    "days": both_days,
+                    "shifts": sorted(both_shifts),
+                    "min": least,
+                    "max": most,
+                    "exactly": None,
+                },
+            ):
+                piece = {**vars(old), **changes}
+                limited = any(piece[key] is not None for key in ("min", "max", "exactly"))
+                if piece["days"] and piece["shifts"] and limited:
+                    rules.append(Cover(**piece))
+        self.rules = [*rules, new]
