@@ -10,6 +10,7 @@ demo: $(VENV)/.installed
 	$(BIN)/wardplan solve demo/ward.yaml --rules demo/rules.py --time-limit 20 --out demo/roster.json
 
 test: $(VENV)/.dev
+	$(BIN)/python -m wardplan.solvers.compiled.warm_up
 	$(BIN)/python -m pytest -q -n auto
 
 lint: $(VENV)/.dev

@@ -194,6 +194,10 @@ class Constraint(Node, ABC):
         """An expression whose value is the violation."""
         return arithmetic.total(part.penalty() for part in self.parts)
 
+    def least(self) -> int:
+        """A floor under the violation."""
+        return 0
+
     def breaches(self, values: Values, unit: Unit) -> Iterator[Breach]:
         """The violation in words, split by place where there are several."""
         if amount := self.violation(values):

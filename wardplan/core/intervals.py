@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import combinations, pairwise
 
 from wardplan.core.arithmetic import Sum, as_expr, minimum, total
@@ -215,9 +216,13 @@ class Cumulative(Constraint):
             text = f"{load} at once for {unit.show(end - start)}, needs at most {self.capacity}"
             yield Breach((end - start) * (load - self.capacity), text, about)
 
+    @cached_property
+    def grain(self) -> int:
+        """The load can change only at multiples of this, so one moment stands for that many."""
+        return math.gcd(*(_grain(x) for i in self.intervals for x in (i.start, i.duration))) or 1
+
     def decompose(self) -> Iterator[Constraint]:
-        # The load can change only at multiples of this, so one moment stands for that many.
-        grain = math.gcd(*(_grain(x) for i in self.intervals for x in (i.start, i.duration))) or 1
+        grain = self.grain
         loads: dict[int, list[Operand]] = {}
         for item, demand in zip(self.intervals, self.demands, strict=True):
             for time in range(item.start.bounds[0], item.end.bounds[1], grain):

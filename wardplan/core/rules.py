@@ -36,6 +36,9 @@ class Cost(Constraint):
     def penalty(self) -> Expr:
         return self.expr
 
+    def least(self) -> int:
+        return self.expr.bounds[0]
+
     def breaches(self, values: Values, unit: Unit) -> Iterator[Breach]:
         if amount := self.violation(values):
             yield Breach(amount, unit.show(abs(amount)))

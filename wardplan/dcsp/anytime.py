@@ -75,7 +75,7 @@ class _Walker:
             entries = scorer.of_rank(rank)
             if self.changes.chance:
                 self.changes.chance.shuffle(entries)
-            floors = {i: scorer.entries[i].constraint.penalty().bounds[0] for i in entries}
+            floors = {i: scorer.entries[i].constraint.least() for i in entries}
             floor = sum(scorer.factor[i] * least for i, least in floors.items())
             search.prove_bound(floor, rank - 1)
             for i in sorted(entries, key=lambda i: -scorer.factor[i]):

@@ -14,7 +14,6 @@ import numpy as np
 
 from wardplan.core.base import Values
 from wardplan.core.errors import MethodError
-from wardplan.core.rules import Cost
 from wardplan.core.variables import Domain, Indices
 from wardplan.dcsp.repair import CHANGES
 from wardplan.solvers.auto import auto
@@ -25,9 +24,9 @@ from wardplan.solvers.search import Search
 
 # Rounds that add only what was found broken, before each takes in all its neighbours.
 _CAREFUL_ROUNDS = 4
-# CP-SAT's deterministic seconds: for a part, and for the costs that rank below the changes.
+# CP-SAT's deterministic seconds for a part.
 _PART_EFFORT = 1.0
-_POLISH_EFFORT = 0.1
+_POLISH_SECONDS = 0.3
 _MOST_POLISHED_WHOLE = 60
 
 
@@ -48,11 +47,9 @@ class _Widening:
         # The ranks up to this one are proved; later ones are only improved where things move.
         self.last_rank = own[0] if own else len(levels)
         self.judged = [i for i, rank in enumerate(self.scorer.rank) if rank <= self.last_rank]
-        self.active = {i for i in self.judged if self.start.amounts[i] or self._may_fall(i)}
-
-    def _may_fall(self, position: int) -> bool:
-        entry = self.scorer.entries[position]
-        return isinstance(entry.constraint, Cost) and entry.constraint.expr.bounds[0] < 0
+        self.active = {
+            i for i in self.judged if self.start.amounts[i] or entries[i].constraint.least() < 0
+        }
 
     def run(self) -> None:
         search, scorer = self.search, self.scorer
@@ -124,15 +121,15 @@ class _Widening:
 
     def _polish(self, region: Indices) -> None:
         """Among the repairs with fewest changes, find a cheap one."""
-        search = self.search
+        search = self.search.within(_POLISH_SECONDS, workers=1)
         assert search.best
         if search.structure.movable.sum() <= _MOST_POLISHED_WHOLE:
-            cpsat(search.within(0.5, workers=1))
+            cpsat(search)
             return
         program = Program(search, self._free(region), search.best.values)
         program.add_entries(self.scorer.touching(region))
         for rank in range(1, self.last_rank + 1):
             program.settle(rank)
-        outcome = program.minimise_in_turn({**QUICK, "max_deterministic_time": _POLISH_EFFORT})
+        outcome = program.minimise_in_turn(QUICK)
         if outcome.values is not None:
             search.offer(outcome.values)

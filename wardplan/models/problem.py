@@ -65,6 +65,10 @@ class Problem(ABC, Generic[Row]):
     def show(self, var: Var, value: int) -> str:
         """A value in the words of a schedule."""
 
+    def exchangeable(self) -> Sequence[Sequence[Var]]:
+        """Groups of variables whose values are worth exchanging in a local search."""
+        return []
+
     def hint(self) -> Values | None:
         """An assignment that the data itself suggests."""
         return None

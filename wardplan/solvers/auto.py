@@ -1,49 +1,81 @@
-"""The `auto` method: exact search where it can finish, neighbourhood search where it cannot."""
+"""The `auto` method: a portfolio of the others, chosen by the model's shape.
+
+All of them share one best schedule and one bound.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
+from wardplan.solvers.anneal.method import annealing_arms
+from wardplan.solvers.compiled import jit
 from wardplan.solvers.cpsat.method import cpsat
-from wardplan.solvers.lns.method import Walk
+from wardplan.solvers.lns.method import lns_arm
+from wardplan.solvers.portfolio import Arm, Portfolio
+from wardplan.solvers.pricing.pricer import Pricer
 from wardplan.solvers.registry import prepare
 from wardplan.solvers.search import Search
 
 # Sizes count values of variables, with a wide range taken as a handful.
 _WIDE = 32
-_TINY = 300
+_TINY, _SMALL = 300, 2000
 # The size that CP-SAT can load and presolve in a fair share of each second of the limit.
 _SIZE_PER_SECOND = 400
-_STARTER_SHARE = 0.8
-_EXACT_SHARE = 0.35
-_NEARLY_PROVED = 0.01
-_FEW_UNITS = 5
+_STARTER_SHARE, _EXACT_SHARE, _FIRST_TRY_SECONDS = 0.8, 0.35, 1.0
+_NEARLY_PROVED, _FEW_UNITS = 0.01, 5
 
 
 def auto(search: Search) -> None:
+    search.prove_floors()
     for name in search.problem.starters if search.problem else ():
         search.within(_STARTER_SHARE * search.remaining).attempt(prepare(name, {}))
-    size = int(search.structure.sizes.clip(max=_WIDE).sum())
+    structure = search.structure
+    size = int(structure.sizes.clip(max=_WIDE).sum())
+    has_rows = bool(structure.axes) and not structure.intervals
     if size <= _TINY:
         cpsat(search)
         return
-    walks: list[Walk] = []
-    search.within(0.8 * search.remaining).attempt(lambda view: walks.append(Walk(view)))
-    if not walks:
-        cpsat(search)
-        return
-    [walk] = walks
+    if size <= _SMALL:
+        # A small job is often done before compiled code could be loaded, let alone compiled.
+        seconds = (
+            min(_FIRST_TRY_SECONDS, search.remaining / 10) if has_rows else 0.8 * search.remaining
+        )
+        search.within(seconds).attempt(cpsat)
+    search.tick()
+    loadable = size <= _SIZE_PER_SECOND * search.remaining
+    if not jit.is_ready(search):
+        meanwhile = search.within(workers=max(1, search.workers - 1))
+        meanwhile.halt_when(partial(jit.is_ready, search))
+        meanwhile.attempt(lambda view: _share_out(view, [lns_arm()], exact=loadable))
+        search.tick()
 
-    def exact_then_walk() -> None:
-        if size <= _SIZE_PER_SECOND * search.remaining or search.best is None:
-            exact, trial_ends = (
-                search.within(workers=1),
-                search.elapsed + _EXACT_SHARE * search.remaining,
-            )
-            # CP-SAT cannot resume, so it runs on until it is seen not to pay.
-            exact.halt_when(lambda: search.elapsed > trial_ends and not _worth_a_worker(search))
-            exact.attempt(cpsat)
-        walk.run(search)
+    arms = [lns_arm(), *annealing_arms()]
+    pricer = Pricer(search) if has_rows else None
+    if search.best is None and not (pricer and pricer.split.compiled and not pricer.split.left_out):
+        # Annealing is the quickest way to a valid schedule, unless rows alone make one.
+        search.attempt(arms[1].take_turn)
+    if pricer and pricer.split.compiled:
+        pricer.start(search)
+        arms += pricer.arms()
+        loadable &= search.best is None or pricer.split.left_out > 0 or len(search.model.levels) > 1
+    _share_out(search, arms, exact=loadable)
 
-    search.run_all([exact_then_walk, *[lambda: walk.run(search)] * (search.workers - 1)])
+
+def _share_out(search: Search, arms: list[Arm], exact: bool) -> None:
+    """Every worker takes turns at the arms. If `exact`, one tries the whole model first."""
+    portfolio = Portfolio(search, arms)
+
+    def exact_first() -> None:
+        view = search.within(workers=1)
+        trial_ends = search.elapsed + _EXACT_SHARE * search.remaining
+        # CP-SAT cannot resume, so it runs on until it is seen not to pay.
+        view.halt_when(lambda: search.elapsed > trial_ends and not _worth_a_worker(search))
+        view.attempt(cpsat)
+        portfolio.run(search)
+
+    jobs: list[Callable[[], None]] = [partial(portfolio.run, search)] * search.workers
+    search.run_all([exact_first, *jobs[1:]] if exact else jobs)
 
 
 def _worth_a_worker(search: Search) -> bool:

@@ -32,6 +32,10 @@ METHODS = {
     "auto": Method("solvers.auto:auto", "Picks and combines the methods below."),
     "cpsat": Method("solvers.cpsat.method:cpsat", "Exact search with OR-Tools CP-SAT."),
     "lns": Method("solvers.lns.method:lns", "Re-solves one part at a time; for large models."),
+    "anneal": Method("solvers.anneal.method:anneal", "Compiled simulated annealing."),
+    "pricing": Method(
+        "solvers.pricing.method:pricing", "Column generation by owner, with a bound."
+    ),
     "minizinc": Method("solvers.minizinc.method:minizinc", "Exact search with a MiniZinc solver."),
     "python-constraint": Method(
         "solvers.python_constraint.method:python_constraint",

@@ -13,16 +13,18 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from wardplan.core.base import Values
-from wardplan.core.errors import ModelError
+from wardplan.core.errors import MethodError, ModelError
 from wardplan.core.model import Model
 from wardplan.core.result import Status
 from wardplan.models.problem import Problem
 from wardplan.propagators.checker import check
 from wardplan.propagators.scoring import Scored, Scorer
 from wardplan.solvers.structure import Structure
+
+T = TypeVar("T")
 
 _STAGE_SHARE = 0.6
 _LATE_SHARE = 0.25
@@ -34,6 +36,10 @@ _MISMATCH = (
 
 class OutOfTime(Exception):  # noqa: N818
     """Unwinds a method whose search is over."""
+
+
+class Unsuitable(MethodError):  # noqa: N818
+    """This method cannot take the model, though others can."""
 
 
 @dataclass
@@ -48,6 +54,9 @@ class Findings:
     stats: dict[str, Any] = field(default_factory=dict)
     curve: list[tuple[float, int]] = field(default_factory=list)
     note: str = ""
+    gains: dict[int, int] = field(default_factory=dict)
+    made: dict[object, Any] = field(default_factory=dict)
+    makers: dict[object, threading.Lock] = field(default_factory=dict)
     stoppers: dict[Callable[[], None], Search] = field(default_factory=dict)
     lock: threading.RLock = field(default_factory=threading.RLock)
 
@@ -169,6 +178,17 @@ class Search:
         if self.over:
             raise OutOfTime
 
+    def shared(self, key: object, make: Callable[[], T]) -> T:
+        """What `make` gives, made once for this model however many workers ask."""
+        findings = self.findings
+        with findings.lock:
+            lock = findings.makers.setdefault(key, threading.Lock())
+        with lock:
+            if key not in findings.made:
+                findings.made[key] = make()
+            made: T = findings.made[key]
+            return made
+
     def count(self, name: str, more: int = 1) -> None:
         with self.findings.lock:
             self.stats[name] = self.stats.get(name, 0) + more
@@ -184,9 +204,17 @@ class Search:
             best = findings.best
             if scored.valid and (best is None or scored.score <= best.score):
                 findings.best = scored
+                if best is not None:
+                    changes = (old - new for old, new in zip(best.costs, scored.costs, strict=True))
+                    worker = threading.get_ident()
+                    findings.gains[worker] = self.gains() + next(filter(None, changes), 0)
                 if best is None or scored.costs[0] < best.costs[0]:
                     findings.curve.append((self.elapsed, scored.costs[0]))
                 self._audit()
+
+    def gains(self) -> int:
+        """What the calling thread has taken off the cost so far."""
+        return self.findings.gains.get(threading.get_ident(), 0)
 
     def offer(self, values: Values) -> Scored:
         """Check and keep an assignment that the method holds to be valid."""
@@ -203,6 +231,16 @@ class Search:
             known = self.findings.bounds[stage]
             self.findings.bounds[stage] = cost if known is None else max(known, cost)
             self._audit()
+
+    def prove_floors(self) -> None:
+        """Bound each level by the least that its constraints could cost, taken one by one."""
+        scorer = self.scorer
+        for stage in range(len(self.model.levels)):
+            least = (
+                scorer.factor[i] * scorer.entries[i].constraint.least()
+                for i in scorer.of_rank(stage + 1)
+            )
+            self.prove_bound(sum(least), stage)
 
     def prove_exhausted(self) -> None:
         """Nothing better than the best exists; with no best, nothing valid does."""

@@ -152,6 +152,9 @@ class Appointments(Problem[Booking]):
             return "refused"
         return f"{option.workplace.id} at {show_value(self.timeline.label(option.start(value)))}"
 
+    def exchangeable(self) -> list[list[Var]]:
+        return [[visit.var for visit in self.appointments(types=kind)] for kind in self.types]
+
     def hint(self) -> Values | None:
         return (
             schedule.with_defaults(self, {**self.standing, **self.pinned})

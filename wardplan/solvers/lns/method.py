@@ -15,6 +15,7 @@ from wardplan.solvers.cpsat.method import cpsat
 from wardplan.solvers.cpsat.program import Outcome, Program
 from wardplan.solvers.lns.first import QUICK, first_assignment
 from wardplan.solvers.lns.neighbourhoods import Neighbourhoods
+from wardplan.solvers.portfolio import Arm
 from wardplan.solvers.search import Search
 from wardplan.solvers.structure import SHARED
 
@@ -25,6 +26,10 @@ def lns(search: Search, *, effort: PositiveFloat = DEFAULT_EFFORT) -> None:
     """`effort` is the time for one part, in CP-SAT's deterministic seconds."""
     walk = Walk(search, effort)
     search.run_all([lambda: walk.run(search)] * search.workers)
+
+
+def lns_arm() -> Arm:
+    return Arm("lns", lambda search: search.shared(Walk, lambda: Walk(search)).step(search), 0.5)
 
 
 class Walk:

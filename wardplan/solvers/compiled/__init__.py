@@ -1,0 +1,1 @@
+"""What the compiled methods share: models as arrays, and the compiling itself."""

@@ -1,0 +1,24 @@
+"""`python -m wardplan.solvers.compiled.warm_up` compiles every kernel by running a tiny model."""
+
+from wardplan.core.counting import count
+from wardplan.core.model import Model
+from wardplan.solvers.anneal.annealer import Annealer
+from wardplan.solvers.compiled.jit import compiled, marker
+from wardplan.solvers.pricing.pricer import Pricer
+from wardplan.solvers.search import Search
+
+
+def warm_up() -> None:
+    model = Model()
+    duty = model.booleans("duty", {"owner": "ab", "day": range(2)}, owned_by="owner")
+    model.add("cover", count(duty[:, 0], 1) == 1, weight=1)
+    search = Search(model, seconds=3600)
+    search.memory[compiled] = True
+    Annealer(search).steps(1, 1.0)
+    Pricer(search).root.generate(search)
+    marker().parent.mkdir(parents=True, exist_ok=True)
+    marker().touch()
+
+
+if __name__ == "__main__":
+    warm_up()

@@ -1,0 +1,1 @@
+"""Column generation: each owner prices its own row against the rules that tie owners."""
