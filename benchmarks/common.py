@@ -19,12 +19,10 @@ class Run:
     megabytes: float
 
 
-def measure(*arguments):
+def measure(*arguments, python=sys.executable):
     """Run Python with these arguments in a new process that prints one JSON object."""
     started = time.monotonic()
-    with subprocess.Popen(
-        [sys.executable, *map(str, arguments)], stdout=subprocess.PIPE
-    ) as process:
+    with subprocess.Popen([python, *map(str, arguments)], stdout=subprocess.PIPE) as process:
         output = process.stdout.read()
         _, _, usage = os.wait4(process.pid, 0)
     kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)

@@ -50,14 +50,17 @@ def auto(search: Search) -> None:
         meanwhile.attempt(lambda view: _share_out(view, [lns_arm()], exact=loadable))
         search.tick()
 
-    arms = [lns_arm(), *annealing_arms()]
+    melt, stir = annealing_arms()
+    arms = [lns_arm(), melt, stir]
     pricer = Pricer(search) if has_rows else None
     if search.best is None and not (pricer and pricer.split.compiled and not pricer.split.left_out):
         # Annealing is the quickest way to a valid schedule, unless rows alone make one.
-        search.attempt(arms[1].take_turn)
+        search.attempt(melt.take_turn)
     if pricer and pricer.split.compiled:
         pricer.start(search)
         arms += pricer.arms()
+        if not pricer.split.left_out:
+            melt.weight = stir.weight
         loadable &= search.best is None or pricer.split.left_out > 0 or len(search.model.levels) > 1
     _share_out(search, arms, exact=loadable)
 

@@ -43,11 +43,11 @@ def annealing_arms() -> list[Arm]:
     def melt(search: Search) -> None:
         _cool(
             search,
-            min(0.2 * 1.5 ** min(next(turns), 20), search.remaining / 4 + _FIRST_SECONDS),
-            heat=0.6,
+            min(0.2 * 2 ** min(next(turns), 20), search.remaining / 4 + _FIRST_SECONDS),
+            heat=1,
         )
 
     def stir(search: Search) -> None:
         _cool(search, 0.2 + len(search.model.variables) / 10_000, heat=0)
 
-    return [Arm("anneal", melt, 0.5), Arm("stir", stir, 0.5)]
+    return [Arm("anneal", melt, 3), Arm("stir", stir, 0.5)]

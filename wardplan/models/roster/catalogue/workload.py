@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from wardplan.core.arithmetic import total
 from wardplan.core.base import NO_VALUES, Clause, Condition
-from wardplan.core.logic import all_of, any_of
+from wardplan.core.logic import any_of
 from wardplan.core.places import HOURS
 from wardplan.models.calendar import Day
 from wardplan.models.data import Amount, Hours, Id, Terms, check_limits, minutes
@@ -143,5 +143,5 @@ class Weekends(RosterRule):
                     begun = weekend_worked(roster, person, past_part, self.shifts)
                     if last.index - first.index <= 7 * most and not begun.value(NO_VALUES):
                         says = f"more than {most} in a row"
-                        run = all_of(worked[i - most : i + 1])
-                        yield (~run).at(person=person, day=weekends[i][0], says=says)
+                        run = total(worked[i - most : i + 1]) <= most
+                        yield run.at(person=person, day=weekends[i][0], says=says)
