@@ -2,7 +2,7 @@ import pytest
 
 import wardplan as wp
 from tests.support.clinics import at, bookings, clinic, slots
-from tests.support.commands import answer
+from tests.support.commands import answer, stop_below
 from tests.support.wards import ward
 
 METHODS = ["fifo", "fcfs", "fcrs", "least-increment", "hill-climb"]
@@ -18,7 +18,7 @@ QUEUE = {
 }
 
 
-@pytest.mark.parametrize("method", [*METHODS, "local-changes", "fc-cbj", "gira", "lns"])
+@pytest.mark.parametrize("method", [*METHODS, "local-changes", "fc-cbj", "gira", "lns", "anneal"])
 def test_a_users_rules_are_obeyed(method):
     @wp.rule("No echo before ten, and P1 before P2")
     def own(clinic):
@@ -29,10 +29,7 @@ def test_a_users_rules_are_obeyed(method):
     free = wp.solve(wp.generate("clinic", patients=14), "fcfs")
     problem = wp.generate("clinic", patients=14, rules=own)
     assert not wp.check(problem, free).valid
-    options = {"runs": 0} if method == "local-changes" else {}
-    result = wp.solve(
-        problem, method, time_limit=60 if method in METHODS or options else 3, options=options
-    )
+    result = wp.solve(problem, method, time_limit=300, progress=stop_below(10))
     assert wp.check(problem, result).valid
     assert result.objective < 14
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import wardplan as wp
+from tests.support.commands import stop_below
 from tests.support.random_models import assert_exact, random_model, seeds
 from tests.support.wards import ward
 from wardplan.solvers.compiled import jit
@@ -130,18 +131,8 @@ def test_a_users_rule_that_ties_nurses_is_obeyed(method):
             yield ~(roster.works("B", day, "E") & roster.works("C", day, "E"))
 
     roster.add(apart)
-    found = []
-    result = wp.solve(roster, method, time_limit=300, progress=stop_at_first(found))
+    result = wp.solve(roster, method, time_limit=300, progress=stop_below(60))
     assert wp.check(roster, result).valid
-
-
-def stop_at_first(found):
-    def watch(now):
-        if now.best is not None and not found:
-            found.append(now.best)
-            raise KeyboardInterrupt
-
-    return watch
 
 
 @pytest.mark.parametrize(("number", "cost"), [(4, 1716), (11, 3443)])

@@ -23,3 +23,13 @@ def answer(*arguments, code=0):
 
 def run_process(*arguments):
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True)
+
+
+def stop_below(cost):
+    """A progress watcher that presses Ctrl-C at a good enough answer, so no test is timed."""
+
+    def watch(now):
+        if now.best is not None and now.best < cost:
+            raise KeyboardInterrupt
+
+    return watch

@@ -23,6 +23,7 @@ _TINY, _SMALL = 300, 2000
 # The size that CP-SAT can load and presolve in a fair share of each second of the limit.
 _SIZE_PER_SECOND = 400
 _STARTER_SHARE, _EXACT_SHARE, _FIRST_TRY_SECONDS = 0.8, 0.35, 1.0
+_FINDING_SHARE = 0.1
 _NEARLY_PROVED, _FEW_UNITS = 0.01, 5
 
 
@@ -53,9 +54,11 @@ def auto(search: Search) -> None:
     melt, stir = annealing_arms()
     arms = [lns_arm(), melt, stir]
     pricer = Pricer(search) if has_rows else None
-    if search.best is None and not (pricer and pricer.split.compiled and not pricer.split.left_out):
-        # Annealing is the quickest way to a valid schedule, unless rows alone make one.
-        search.attempt(melt.take_turn)
+    if not (pricer and pricer.split.compiled and pricer.split.rows_suffice):
+        # Have a valid schedule in hand before any long step.
+        finding = search.within(_FINDING_SHARE * search.remaining)
+        finding.halt_when(lambda: search.best is not None)
+        finding.attempt(lambda view: _share_out(view, [lns_arm(), *annealing_arms()], exact=False))
     if pricer and pricer.split.compiled:
         pricer.start(search)
         arms += pricer.arms()

@@ -74,7 +74,9 @@ def _place(
         else:
             program.charge(constraint, 1)
     outcome = program.minimise_in_turn(
-        {**QUICK, "max_deterministic_time": 0.05, "max_time_in_seconds": seconds}, hinted=False
+        {**QUICK, "max_deterministic_time": 0.05, "max_time_in_seconds": seconds},
+        hinted=False,
+        last_rank=1,
     )
     if outcome.values is not None:
         return outcome.values

@@ -40,7 +40,10 @@ class Walk:
     """
 
     def __init__(self, search: Search, effort: float = DEFAULT_EFFORT) -> None:
-        self.current = search.best or first_assignment(search)
+        given = search.best
+        # Doing nothing is valid in some models, and worth having in case time runs out.
+        search.keep(search.scorer.score(search.start_values(), given))
+        self.current = given or first_assignment(search)
         search.keep(self.current)
         self._effort = effort
         self._neighbourhoods = Neighbourhoods(search)

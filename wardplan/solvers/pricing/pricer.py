@@ -6,7 +6,6 @@ import math
 import threading
 from contextlib import suppress
 from functools import partial
-from itertools import count
 
 import numpy as np
 
@@ -25,6 +24,7 @@ from wardplan.solvers.search import Search, Unsuitable
 
 # The rounds that the whole master needs to be of use and to converge, and its share of the time.
 _FEWEST_ROUNDS, _USUAL_ROUNDS, _ROOT_SHARE = 25, 60, 0.35
+_MOST_ROUNDS = 400
 _FIRST_DIVE_SHARE = 0.5
 _ROOT_GAP = 0.005
 # A round that takes more seconds than this is done in batches.
@@ -75,7 +75,7 @@ class Pricer:
 
     def _converge(self, search: Search) -> None:
         root = self.root
-        for turn in count(1):
+        for turn in range(1, _MOST_ROUNDS):
             if root.round_seconds > _SLOW_ROUND and turn % 5:
                 root.sweep(search, _BATCHES)
                 continue
