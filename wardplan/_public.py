@@ -17,6 +17,7 @@ from wardplan.core.variables import Var, VarArray
 from wardplan.dcsp.dynamic import DynamicModel
 from wardplan.dcsp.repair import Repair
 from wardplan.heuristics.simulation import simulate
+from wardplan.instances.case_log import import_cases
 from wardplan.instances.examples import example, examples
 from wardplan.instances.problems import generate, load
 from wardplan.solvers.compare import Comparison
@@ -68,6 +69,7 @@ __all__ = [
     "examples",
     "explain",
     "generate",
+    "import_cases",
     "load",
     "maximum",
     "minimum",

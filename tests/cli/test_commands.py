@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import wardplan as wp
 from tests.support.commands import COMMAND, answer, run, run_process
 
 SMALL = """\
@@ -173,3 +174,12 @@ def test_ctrl_c_writes_the_best_roster_so_far(method):
     assert (
         answer("check", "big.yaml", "best.json", "--rules", "hard.py")["levels"] == solved["levels"]
     )
+
+
+@pytest.mark.parametrize("name", ["blocks", "surgery", "teams"])
+def test_a_theatre_example_is_solved_saved_compared_and_checked(name, here):
+    answer("example", name, ".")
+    solved = answer("solve", f"{name}.yaml", "--time-limit", 3, "--out", "plan.yaml")
+    wp.save(wp.load(f"{name}.yaml"), "again.json")
+    assert answer("check", "again.json", "plan.yaml")["levels"] == solved["levels"]
+    assert wp.compare(wp.load("again.json"), [], schedules=["plan.yaml"], time_limit=1).to_json()

@@ -56,8 +56,7 @@ def test_the_past_and_pins_stay():
     repair = mend(roster, sick, now="2027-03-03 06:00")
     assert ("person C, Wed 3 Mar", "off", "E") in moved(repair)
     assert repair.moves == 4
-    # Once the shift has begun, nobody can be added to it.
-    assert mend(roster, sick, now="2027-03-03 08:00").status == "infeasible"
+    assert mend(roster, sick, now="2027-03-03 18:00").changes == []
     with pytest.raises(wp.InputError, match="lie before `now`"):
         mend(roster, sick, now="2027-03-04")
 
@@ -136,3 +135,61 @@ def test_repairs_chain_from_the_command_line(here):
         "e.yaml, line 4: events[1].person"
         in run("repair", "0.yaml", "0.json", "--events", "e.yaml").stderr
     )
+
+
+def test_only_someones_leaving_opens_a_shift_that_has_begun():
+    roster, now = ward({"rule": "cover", "shifts": "E", "min": 1}, staff="ABC"), "2027-03-01 08:00"
+    assert mend(roster, absent("A", "mon"), now=now).moves == 2
+    more = {"event": "cover", "days": "mon..tue", "shifts": "E", "min": 2}
+    assert mend(roster, more, now=now).status == "infeasible"
+    assert [c.where["day"].day for c in mend(roster, more, now="2027-03-01 18:00").changes] == [2]
+
+
+def test_a_rosters_next_repair_keeps_the_past_too():
+    first = mend(ward(COVER, staff="ABC"), absent("B", "thu"), now="2027-03-03")
+    second = wp.repair(first.problem, first, {"events": [absent("A", "mon..wed")]})
+    assert {change.where["day"].day for change in second.changes} == {3}
+
+
+def test_cover_may_name_the_tag_of_a_new_person():
+    joins = {"event": "new_person", "id": "D", "tags": "bank"}
+    needed = {"event": "cover", "days": "sun", "shifts": "L", "people": "bank", "min": 1}
+    assert moved(mend(ward(COVER, staff="ABC"), joins, needed)) == [
+        ("person D, Sun 7 Mar", None, "L")
+    ]
+
+
+def test_what_was_put_straight_into_a_problems_model_is_not_silently_lost():
+    roster = ward(COVER, staff="ABC")
+    roster.model.add("Quietly", roster.off("B", 1))
+    with pytest.raises(wp.ModelError, match="'Quietly' was added straight to the model"):
+        mend(roster, absent("A", "tue"))
+
+
+CHILDREN = {"rule": "times", "patients": "child", "within": {"start": "08:00", "end": "09:00"}}
+CHILD = {"appointments": ["ct"], "tags": "child"}
+
+
+def test_rules_outlive_the_patients_that_they_name():
+    problem = clinic(CHILDREN, A=CHILD, B="xray")
+    problem.add(wp.rule("A after eight")(lambda c: c.appointment("A", "ct").start >= 480))
+    gone = {"events": [{"event": "cancellation", "patient": "A"}]}
+    first = wp.repair(problem, bookings("A ct CT 08:00", "B xray XR 08:00"), gone)
+    assert slots(first) == {"B xray": "XR 08:00"}
+    late = {"now": at("09:00"), "events": [{"event": "arrival", "id": "C", **CHILD}]}
+    assert moved(wp.repair(first.problem, first, late)) == [
+        ("patient C, appointment ct", None, "refused")
+    ]
+
+
+def test_an_overrun_is_a_fact_and_delays_what_was_to_have_begun():
+    problem = clinic(CHILDREN, A=CHILD, B="xray")
+    over = {"event": "overrun", "patient": "A", "appointment": "ct", "extra_minutes": 20}
+    before = bookings("A ct CT 08:30", "B xray CT 09:00")
+    repair = wp.repair(problem, before, {"now": at("09:05"), "events": [over]})
+    assert slots(repair) == {"A ct": "CT 08:30", "B xray": "CT 09:30"}
+
+
+def test_an_emergency_needs_a_time():
+    with pytest.raises(wp.InputError, match="Give `now`"):
+        wp.repair(clinic(A="ct"), [], {"events": [{"event": "emergency", "id": "E", **CHILD}]})

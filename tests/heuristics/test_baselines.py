@@ -75,7 +75,8 @@ def test_fcrs_follows_its_seed_and_does_worse_than_fcfs():
 
 
 def test_a_rule_that_the_queue_cannot_meet_gives_no_schedule_and_no_false_proof():
-    problem = clinic(A="ct", B={"appointments": "ct", "due": at("09:00"), "required": True})
+    problem = clinic(A="ct", B={"appointments": "ct", "due": at("09:00")})
+    problem.add(wp.rule("B is seen")(lambda c: c.accepted("B")))
     assert wp.solve(problem, "fcfs").status == "unknown"
 
 
@@ -99,3 +100,17 @@ def test_the_simulation_by_hand(here):
     assert (queue["refused"], queue["size"], queue["utilisation"]) == (0.5, 1, 1)
     exact = answer("simulate", "c.yaml")
     assert (exact["refused"], exact["size"], exact["utilisation"]) == (0, 1.5, pytest.approx(2 / 3))
+
+
+@pytest.mark.parametrize("method", ["fifo", "fcfs", "fcrs", "least-increment", "hill-climb"])
+def test_a_required_patient_is_served_though_last_in_a_full_clinic(method):
+    problem = clinic(A="ct", B="ct", C={"appointments": ["ct"], "required": True})
+    assert slots(wp.solve(problem, method, time_limit=1))["C ct"]
+
+
+@pytest.mark.parametrize("method", ["fifo", "auto"])
+def test_a_late_arrival_keeps_their_booking_and_a_rule_may_name_them(method):
+    slot = {"type": "ct", "booked": {"workplace": "CT", "start": "2027-03-01 09:30"}}
+    problem = clinic(A="xray", B={"appointments": [slot], "arrives": "2027-03-01 08:30"})
+    problem.add(wp.rule("B after nine")(lambda c: c.appointment("B", "ct").start >= 540))
+    assert slots(wp.simulate(problem, method))["B ct"] == "CT 09:30"

@@ -168,3 +168,8 @@ def test_taillard_4x4_makespans(public_data):
     for name in (name for name in known if "4x4" in name):
         result = wp.solve(wp.load(public_data / f"openshop/{name}.txt"))
         assert (result.status, result.objective) == ("optimal", known[name])
+
+
+def test_a_pinned_appointment_needs_what_comes_before_it():
+    plan = {"appointments": ["xray", {"type": "ct", "after": "xray"}]}
+    assert wp.solve(clinic(A=plan, pins=bookings("A ct CT 08:00"))).status == "infeasible"

@@ -140,3 +140,14 @@ def test_pricing_proves_published_optima(public_data, number, cost):
     roster = wp.load(public_data / f"rostering/instances/Instance{number}.txt")
     result = wp.solve(roster, "pricing", time_limit=200)
     assert (result.status, result.objective) == ("optimal", cost)
+
+
+def test_labels_with_different_counts_are_never_merged():
+    model = wp.Model()
+    a, b, c = (model.integer(name, 0, 1, owner="A") for name in "abc")
+    model.add("First", 5 * a + 4 * b + 4 * c == 1, weight=3)
+    model.add("Second", 4 * (1 - a) + 4 * b + 4 * c == 7, weight=3)
+    model.add("Third", a + 4 * b + 3 * c == 5, weight=2)
+    assert (
+        wp.solve(model, "pricing", workers=1, time_limit=2).objective == wp.solve(model).objective
+    )

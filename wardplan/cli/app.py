@@ -187,6 +187,22 @@ def generate(
     _run("library:generate", locals())
 
 
+@app.command("import")
+def import_(
+    file: Annotated[Path, Argument(metavar="LOG.csv", help="A hospital's case list.")],
+    mapping: Annotated[Path, Option(metavar="FILE", help="Which column holds what.")],
+    day: Annotated[str | None, Option(metavar="DATE", help="The day to take.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write its surgery day.")] = None,
+    out_schedule: Annotated[
+        Path | None, Option(metavar="FILE", help="Write what was booked.")
+    ] = None,
+    encoding: Encoding = None,
+    json: Json = False,
+) -> None:
+    """Turn a day of a case list into a problem and a schedule, or list its days."""
+    _run("library:import_log", locals())
+
+
 @app.command()
 def example(
     name: Annotated[str | None, Argument(metavar="[NAME]")] = None,

@@ -1,4 +1,4 @@
-"""The `generate`, `example` and `list` commands."""
+"""The `generate`, `import`, `example` and `list` commands."""
 
 from __future__ import annotations
 
@@ -8,11 +8,14 @@ from typing import Any
 
 from wardplan import api
 from wardplan.cli.session import DONE, Session
+from wardplan.core.errors import Fault, InputError
 from wardplan.core.options import default_options
 from wardplan.core.places import to_json
 from wardplan.instances import examples
+from wardplan.instances.case_log import import_cases
 from wardplan.instances.problems import build_preset
 from wardplan.instances.registry import PRESETS, PROBLEMS, resolve
+from wardplan.instances.schedules import save_schedule
 from wardplan.models.data import RuleData
 from wardplan.models.validation import schemas_in
 from wardplan.reports.terminal import print_table
@@ -25,6 +28,34 @@ def generate(session: Session) -> int:
     api.save(build_preset(args.preset, args.seed, session.settings), args.out)
     session.wrote(args.out)
     session.emit({"files": [str(args.out)]})
+    return DONE
+
+
+def import_log(session: Session) -> int:
+    args = session.args
+    log = import_cases(args.file, args.mapping, encoding=args.encoding)
+    days = {str(day): day for day in log}
+    outputs = [path for path in (args.out, args.out_schedule) if path]
+    if args.day is None and not outputs:
+        return _show(session, "days", [{"day": name} for name in days])
+    if args.day not in days or not outputs:
+        fix = (
+            "Give --out or --out-schedule."
+            if args.day in days
+            else f"Give --day, from {min(days)} to {max(days)}."
+        )
+        raise InputError(Fault(f"there is nothing to write for the day {args.day}", fix))
+    found = log[days[args.day]]
+    for path in outputs:
+        session.check_output(path)
+    if args.out:
+        api.save(found.problem, args.out)
+    if args.out_schedule:
+        # As it was booked, faults and all, for `check` to find.
+        save_schedule(found.problem, found.booked, args.out_schedule)
+    for path in outputs:
+        session.wrote(path)
+    session.emit({"files": list(map(str, outputs))})
     return DONE
 
 

@@ -88,7 +88,7 @@ class Session:
 
     def check_output(self, path: Path) -> None:
         check_writable(path)
-        inputs = [getattr(self.args, name, None) for name in ("file", "events")]
+        inputs = [getattr(self.args, name, None) for name in ("file", "events", "mapping")]
         if any(
             given and path.exists() and given.exists() and path.samefile(given) for given in inputs
         ):

@@ -183,6 +183,11 @@ class Model:
             self.open_level(name, level)
         return entries
 
+    def add_first(self, name: str, constraints: Iterable[Yielded], *, level: int) -> None:
+        """Add a soft rule of weight 1 at any level. Those below 1 outrank every rule."""
+        self.open_level(name, level)
+        self.include([self._entry(name, item, 1, level) for item in constraints])
+
     def open_level(self, rule: str, level: int) -> None:
         """Have a soft rule and its level reported, even if it has no constraints."""
         self.soft_rules[rule] = None

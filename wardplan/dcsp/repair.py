@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -70,10 +70,7 @@ def counting_changes(
         )
         return priced
     counted = model.copy()
-    # Level 0 is not open to rules, so that nothing can come before the changes there.
-    entries = model.copy().add(CHANGES, _staying(model, previous, fresh), weight=1)
-    counted.open_level(CHANGES, level)
-    counted.include(replace(entry, level=level) for entry in entries)
+    counted.add_first(CHANGES, _staying(model, previous, fresh), level=level)
     return counted
 
 
@@ -127,9 +124,11 @@ def _changes(
     fresh: Collection[Var],
     problem: Problem[Any] | None,
 ) -> Iterator[Change]:
-    for index in sorted(
-        {*np.flatnonzero(before != after).tolist()} | {v.index for v in fresh if problem is None}
-    ):
+    # Something new is news even if it gets no place.
+    unplaced = [
+        v for v in fresh if not problem or problem.show(v, v.value(after)) == problem.unplaced
+    ]
+    for index in sorted({*np.flatnonzero(before != after).tolist(), *(v.index for v in unplaced)}):
         var = model.variables[index]
         old, new = (
             problem.show(var, x) if problem else x for x in (var.value(before), var.value(after))

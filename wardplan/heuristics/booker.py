@@ -14,7 +14,8 @@ from wardplan.core.base import Values
 from wardplan.core.errors import MethodError
 from wardplan.models.appointments import Appointments, Patient
 from wardplan.models.appointments.built_in import arrival
-from wardplan.models.appointments.visits import REFUSED, Option, Visit
+from wardplan.models.appointments.visits import Visit
+from wardplan.models.slots import REFUSED, Option
 from wardplan.propagators.engine import Engine
 from wardplan.propagators.store import as_flags, as_mask
 from wardplan.solvers.search import Search
@@ -50,7 +51,8 @@ class Booker:
         self.put({visit: visit.var.value(self.values) for visit in self.fixed})
 
     def arrival_order(self) -> list[Patient]:
-        return sorted(self.clinic.patients, key=lambda patient: arrival(self.clinic, patient))
+        """Those who cannot be refused come first."""
+        return sorted(self.clinic.patients, key=lambda p: (not p.required, arrival(self.clinic, p)))
 
     def keep_hinted(self) -> Slots:
         """Keep the hinted bookings that are still allowed. Gives them."""
@@ -60,14 +62,11 @@ class Booker:
         for patient in sorted(self.arrival_order(), key=lambda patient: -patient.priority):
             for visit in self.waiting(patient):
                 value = visit.var.value(hint)
-                had_one = (
-                    visit in self.clinic.standing if fresh is None else visit.var.index not in fresh
-                )
-                if (
-                    had_one
-                    and value != REFUSED
-                    and not self.engine.conflicts(visit.var.index, value)
-                ):
+                if fresh is None:
+                    value = value if visit in self.clinic.standing else REFUSED
+                elif visit.var.index in fresh:
+                    value = self.clinic.standing.get(visit, REFUSED)
+                if value != REFUSED and not self.engine.conflicts(visit.var.index, value):
                     self.put({visit: value})
         return {visit: visit.var.value(self.values) for visit in self.booked - self.fixed}
 
@@ -85,7 +84,7 @@ class Booker:
             self.engine.place(visit.var.index, value)
             self.booked.add(visit)
             if option := visit.option(value):
-                self._busy[option.workplace.id] |= _steps(option, value)
+                self._busy[option.place.id] |= _steps(option, value)
 
     def lift(self, visits: Sequence[Visit] | Slots) -> Slots:
         """Take these bookings away, except pinned ones. Gives what they were."""
@@ -94,7 +93,7 @@ class Booker:
         }
         for visit, value in slots.items():
             if option := visit.option(value):
-                self._busy[option.workplace.id] &= ~_steps(option, value)
+                self._busy[option.place.id] &= ~_steps(option, value)
             self.values[visit.var.index] = visit.var.domain[0]
             self.engine.lift(visit.var.index)
             self.booked.discard(visit)
@@ -105,7 +104,7 @@ class Booker:
         if option not in self._open:
             domain = self.search.structure.domains[visit.var.index]
             self._open[option] = as_mask(np.isin(option.values, domain))
-        busy, free = self._busy[option.workplace.id] | also_busy, self._open[option]
+        busy, free = self._busy[option.place.id] | also_busy, self._open[option]
         for step in range(-(-option.minutes // option.step)):
             free &= ~(busy >> step)
         return free

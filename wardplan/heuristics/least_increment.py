@@ -47,6 +47,9 @@ def least_increment(search: Search) -> None:
     booker = Booker(search)
     booker.keep_hinted()
     costs, patients = _Costs(booker), booker.arrival_order()
+    if booker.clinic.data.objective == "refusals":
+        for patient in (patient for patient in patients if patient.required):
+            booker.admit(patient)
     # An increment grows as others are booked, so an old one or a sketch is a floor for it. Only
     # the patient on top needs a fresh look, and the rules are asked only if they stay there.
     heap: list[tuple[tuple[float, int], int]] = [((-inf, 0), turn) for turn in range(len(patients))]
@@ -78,7 +81,7 @@ def hill_climb(search: Search, *, partners: PositiveInt = 20) -> None:
     booker.offer()
     chance, patients = random.Random(search.seed), booker.arrival_order()
     places = {
-        p.id: {o.workplace.id for v in booker.clinic.plan(p) for o in v.options} for p in patients
+        p.id: {o.place.id for v in booker.clinic.plan(p) for o in v.options} for p in patients
     }
     costs, gained = _Costs(booker), True
     while gained:

@@ -26,7 +26,10 @@ def fifo(search: Search) -> None:
 
 
 def _displace_for(booker: Booker, patient: Patient) -> None:
-    lesser = [v for v in booker.clinic.appointments() if v.patient.priority < patient.priority]
+    rank = (patient.required, patient.priority)
+    lesser = [
+        v for v in booker.clinic.appointments() if (v.patient.required, v.patient.priority) < rank
+    ]
     if held := booker.lift(lesser):
         booker.book(patient)
         # Those who lose a slot here have their own turn later.
@@ -60,16 +63,16 @@ def random_slots(booker: Booker) -> Chooser:
     load: Counter[str] = Counter()
     for visit in booker.clinic.appointments():
         for option in visit.options:
-            load[option.workplace.id] += option.minutes // len(visit.options)
+            load[option.place.id] += option.minutes // len(visit.options)
     opens = {
         w.id: min(opening(booker.clinic, w), default=(0, 0))[0] for w in booker.clinic.workplaces
     }
 
     def choose(visit: Visit, starts: Values) -> NDArray[np.intp]:
         option = visit.options[0]
-        since = starts - opens[option.workplace.id]
+        since = starts - opens[option.place.id]
         # Time slots lie back to back, so that no sliver is left between two of them.
-        in_window = (since + option.minutes <= load[option.workplace.id]) & (
+        in_window = (since + option.minutes <= load[option.place.id]) & (
             since % option.minutes == 0
         )
         return np.argsort(

@@ -10,8 +10,8 @@ from typing import Any, cast
 
 from wardplan.core.errors import MethodError
 from wardplan.dcsp.repair import mend
-from wardplan.models.appointments import Appointments, Booking
-from wardplan.models.appointments.events import Arrival, ClinicEvents, among, disturb
+from wardplan.models.appointments import Appointments, Booking, Patient
+from wardplan.models.appointments.events import Arrival, ClinicEvents, disturb
 from wardplan.models.appointments.metrics import utilisation
 
 
@@ -33,6 +33,14 @@ class Simulation:
     def to_json(self) -> dict[str, Any]:
         names = "refused", "size", "utilisation", "seconds", "arrivals"
         return {name: getattr(self, name) for name in names}
+
+
+def _until_arrival(patient: Patient) -> Patient:
+    """Rules may name a patient who has not come yet, so they stay, as if they had cancelled."""
+    if patient.arrives is None:
+        return patient
+    plan = tuple(item.model_copy(update={"cancelled": True}) for item in patient.appointments)
+    return patient.model_copy(update={"appointments": plan})
 
 
 def simulate(
@@ -60,15 +68,14 @@ def simulate(
     waves = [list(wave) for _, wave in groupby(coming, lambda p: clinic.minute(p.arrives))]
     hint = clinic.hint()
     rows = [] if hint is None else clinic.schedule(hint)
-    current = among(clinic, [p for p in clinic.patients if p.arrives is None])
+    current = clinic.with_data(patients=[_until_arrival(p) for p in clinic.data.patients])
     bookings = moves = 0
     for turn, wave in enumerate([[], *waves]):
         now = wave[0].arrives if wave else None
         happened = ClinicEvents(
             now=now, events=[Arrival(**vars(p)) for p in wave], waiting_list=not wave
         )
-        # The rules of the whole clinic are passed on, since they may name those who come now.
-        change = disturb(current, rows, happened, whole=clinic)
+        change = disturb(current, rows, happened)
         current = cast(Appointments, change.problem)
         share = max(0, time_limit - (time.monotonic() - started)) / (len(waves) + 1 - turn)
         repair = mend(
@@ -83,7 +90,8 @@ def simulate(
                 f"{method} found no schedule at {now or 'the start'} ({repair.status})."
             )
         rows = list(repair.schedule)
-        bookings, moves = bookings + len(repair.changes) - repair.moves, moves + repair.moves
+        bookings += sum(c.before is None and c.after != current.unplaced for c in repair.changes)
+        moves += repair.moves
     asked = [r for r in rows if not clinic.appointment(r.patient, r.appointment).data.booked]
     refused = sum(row.workplace is None for row in asked) / max(1, len(asked))
     busy = utilisation(current, current.assignment(rows)[0])

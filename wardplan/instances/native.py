@@ -17,7 +17,7 @@ WRITERS = {".json": documents.to_json, ".yaml": documents.to_yaml, ".yml": docum
 def unwrap(tree: Any) -> tuple[str, dict[str, Any]]:
     """The kind of problem, and the rest of the file."""
     if not isinstance(tree, dict) or "wardplan" not in tree:
-        fix = f"A file of ours starts with `wardplan: {VERSION}`; see `wardplan example`."
+        fix = f"Start it with `wardplan: {VERSION}` and a `problem:` line; see `wardplan example`."
         raise InputError(Fault("this is not in a format that wardplan knows", fix))
     body = dict(tree)
     version, kind = body.pop("wardplan"), body.pop("problem", None)

@@ -28,8 +28,12 @@ def read(text: str) -> Document:
     jobs, machines = _numbers(*lines[0], 2)
     if len(lines) - 1 != jobs:
         problem = f"{jobs} jobs are announced, but {len(lines) - 1} rows follow"
-        raise InputError(Fault(problem, "Is the file cut short?", line=lines[0][0]))
+        fix = "Is the file cut short?" if len(lines) <= jobs else "Correct the first line."
+        raise InputError(Fault(problem, fix, line=lines[0][0]))
     rows = [_numbers(*line, machines) for line in lines[1:]]
+    for (line, _), row in zip(lines[1:], rows, strict=True):
+        if not any(row):
+            raise InputError(Fault("this job has no work", "Remove its row.", line=line))
     names = [f"M{number + 1}" for number in range(machines)]
     patients: list[dict[str, Any]] = [
         {

@@ -73,9 +73,21 @@ def load(
             path, f"has `{key}`, so it is not a problem", "Give the problem's file first."
         )
     problem_type = resolve(PROBLEMS[kind])
+    for key, source in problem_type.takes_schedules.items():
+        if isinstance(name := document.tree.get(key), str):
+            document.tree[key] = _rows_of(Path(path).parent / name, source)
     with faults_in(path, document):
         problem = problem_type(document.tree)
     return with_rules(problem, gather_rules(rules))
+
+
+def _rows_of(path: Path, kind: str) -> Any:
+    found, document = read_document(path, {}, None, None)
+    if found != kind or "schedule" not in document.tree:
+        raise file_error(
+            path, f"is not a schedule of {kind}", "Give a file that `solve --out` wrote."
+        )
+    return document.tree["schedule"]
 
 
 def with_rules(problem: Problem[Any], rules: Iterable[RuleLike]) -> Problem[Any]:

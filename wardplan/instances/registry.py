@@ -11,12 +11,21 @@ def resolve(target: str) -> Any:
     return pkgutil.resolve_name(f"wardplan.{target}")
 
 
-PROBLEMS = {"roster": "models.roster:Roster", "appointments": "models.appointments:Appointments"}
+PROBLEMS = {
+    "roster": "models.roster:Roster",
+    "appointments": "models.appointments:Appointments",
+    "blocks": "models.blocks:Blocks",
+    "surgery": "models.surgery:Surgery",
+    "teams": "models.teams:Teams",
+}
 
 PRESETS = {
     "ward": "instances.presets.ward:ward",
     "clinic": "instances.presets.clinic:clinic",
     "partial-plans": "instances.presets.partial_plans:partial_plans",
+    "blocks": "instances.presets.blocks:blocks",
+    "surgery-day": "instances.presets.surgery_day:surgery_day",
+    "teams": "instances.presets.teams:teams",
 }
 
 

@@ -6,7 +6,9 @@ import datetime as dt
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
 
 from wardplan.core.errors import Fault, InputError, suggest
 from wardplan.core.places import show_value
@@ -18,6 +20,14 @@ _LONG_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday
 _KINDS = ("weekdays", "weekends", "holidays")
 # A period with no dates starts on a Monday; this one stands in for it.
 _A_MONDAY = dt.date(2001, 1, 1)
+
+
+def _day_label(value: Any) -> Any:
+    value = getattr(value, "id", value)
+    return int(value) if str(value).strip().lstrip("-").isdigit() else parse_date(value)
+
+
+DayLabel = Annotated[int | dt.date, BeforeValidator(_day_label)]
 
 
 @dataclass(frozen=True, order=True)

@@ -2,22 +2,62 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from wardplan.core.base import Values
 from wardplan.core.variables import Var
 from wardplan.models.data import Data
-from wardplan.models.timeline import Moment
+from wardplan.models.timeline import Moment, Period, Span, Timeline
 
 if TYPE_CHECKING:
     from wardplan.models.problem import Problem
+
+
+BEGUN = "Already begun"
+Key = TypeVar("Key")
 
 
 class Events(Data):
     """What has changed. All that began before `now` stays as it is."""
 
     now: Moment | None = None
+
+
+def now_in_minutes(events: Events, timeline: Timeline, *, minutes_in_a_number: int = 1) -> int:
+    """In a period with no dates `now` is a number, of minutes or of days."""
+    if events.now is None:
+        return 0
+    return timeline.minute(events.now, "now") * (
+        minutes_in_a_number if isinstance(events.now, int) else 1
+    )
+
+
+def really_begun(now: int, planned: Iterable[tuple[Key, Span, Sequence[Hashable]]]) -> set[Key]:
+    """What was to start before now, unless an overrun still held something that it needs."""
+    begun, free_from = set(), dict[Hashable, int]()
+    for key, (start, end), needs in sorted(planned, key=lambda item: item[1]):
+        waits = start >= now or any(free_from.get(need, start) > start for need in needs)
+        # What comes after something that waits has to wait too.
+        free_from |= dict.fromkeys(needs, now if waits else end)
+        if not waits:
+            begun.add(key)
+    return begun
+
+
+class Loss(Data):
+    """Something is away: by default from now, and for good."""
+
+    start: Moment | None = None
+    end: Moment | None = None
+
+    def period(self, timeline: Timeline, now: int) -> Period:
+        period = Period(
+            start=timeline.label(now) if self.start is None else self.start, end=self.end
+        )
+        timeline.period(period)
+        return period
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import traceback
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
@@ -12,13 +13,25 @@ from wardplan.core.base import Values
 from wardplan.core.errors import Fault, InputError, ModelError
 from wardplan.core.model import Entry, Model
 from wardplan.core.result import Violation
-from wardplan.core.rules import Rule, RuleLike
+from wardplan.core.rules import Rule, RuleLike, Yielded
 from wardplan.core.variables import Domain, Var
 from wardplan.models.data import Data, RuleData
 from wardplan.models.events import Disturbance, Events
 from wardplan.models.validation import validate
 
 Row = TypeVar("Row", bound=Data)
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Variables that are usually decided together, after those of the stages before.
+
+    `domains` may give the values left for them by an assignment of the earlier stages.
+    """
+
+    name: str
+    variables: Sequence[Var]
+    domains: Callable[[Values], Mapping[Var, Domain]] = lambda values: {}
 
 
 class Problem(ABC, Generic[Row]):
@@ -29,10 +42,14 @@ class Problem(ABC, Generic[Row]):
     row_type: ClassVar[type[Data]]
 
     events_type: ClassVar[type[Events]]
+    # Keys of the data that may name a schedule file in place of its rows, each with its problem.
+    takes_schedules: ClassVar[Mapping[str, str]] = {}
     # The priority level of a repair's changes; 0 puts them before every cost.
     change_level: int = 0
     # Quick methods of this problem's own, whose best answer `auto` starts from.
     starters: tuple[str, ...] = ()
+    # How `show` words the value of something that has no place in the schedule.
+    unplaced: str = ""
 
     data: Any
     model: Model
@@ -40,8 +57,10 @@ class Problem(ABC, Generic[Row]):
     def __init__(self, data: Any, rules: Iterable[RuleLike] | Rule | RuleData = ()) -> None:
         self.data = validate(self.data_type, data)
         self.rules: list[RuleLike] = []
+        self._own: set[Entry] = set()
         self._derived: list[tuple[RuleLike, list[Entry]]] = []
         self.build()
+        self._own.update(self.model.entries)
         for rule in [rules] if isinstance(rules, Rule | RuleData) else rules:
             self.add(rule)  # type: ignore[arg-type]
 
@@ -69,6 +88,10 @@ class Problem(ABC, Generic[Row]):
         """Groups of variables whose values are worth exchanging in a local search."""
         return []
 
+    def stages(self) -> Sequence[Stage]:
+        """An order in which to decide the variables, if the whole is too much at once."""
+        return []
+
     def hint(self) -> Values | None:
         """An assignment that the data itself suggests."""
         return None
@@ -79,6 +102,11 @@ class Problem(ABC, Generic[Row]):
 
     def with_data(self, **changes: Any) -> Self:
         """A new problem with some of the data replaced, and the same rules."""
+        if stray := next((entry for entry in self.model.entries if entry not in self._own), None):
+            raise ModelError(
+                f"{stray.rule!r} was added straight to the model, so it would be lost when the "
+                "problem changes. Add it as a rule, with problem.add(...), or to the data's `pins`."
+            )
         fields = {**vars(self.data), "rules": self.catalogue_rules(), **changes}
         return type(self)(fields, [rule for rule in self.rules if not isinstance(rule, RuleData)])
 
@@ -108,6 +136,7 @@ class Problem(ABC, Generic[Row]):
         made = self.model.add(
             rule.name, rule.constraints(self), weight=rule.weight, level=rule.level
         )
+        self._own.update(made)
         if getattr(rule, "derived", False):
             self._derived.append((rule, made))
         if len(self.model.variables) > variables:
@@ -115,6 +144,15 @@ class Problem(ABC, Generic[Row]):
                 "a schedule has no place for a rule's own variables. "
                 "Use an expression instead, such as maximum(...) or any_of(...)."
             )
+
+    def hold(self, name: str, constraints: Iterable[Yielded], *, firmly: bool = True) -> None:
+        """Add a rule for one repair: a hard one, or else one that outranks the count of changes."""
+        known = len(self.model.entries)
+        if firmly:
+            self.model.add(name, constraints)
+        else:
+            self.model.add_first(name, constraints, level=-1)
+        self._own.update(self.model.entries[known:])
 
     def __getstate__(self) -> dict[str, Any]:
         # Users' functions need not be picklable; what they yielded is in the model.

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from rich.console import Console
 
 from wardplan.core.base import Values
 from wardplan.models.problem import Problem
-from wardplan.reports import bookings, roster_grid
+from wardplan.reports import bookings, roster_grid, theatres
 
-_VIEWS: dict[str, Any] = {"roster": roster_grid, "appointments": bookings}
+_VIEWS: dict[str, Callable[[Console, Any, Values], None]] = {
+    "roster": roster_grid.print_schedule,
+    "appointments": bookings.print_schedule,
+    "blocks": theatres.print_blocks,
+    "surgery": theatres.print_surgery,
+    "teams": theatres.print_teams,
+}
 
 
 def print_schedule(console: Console, problem: Problem[Any], values: Values) -> None:
-    _VIEWS[problem.kind].print_schedule(console, problem, values)
+    _VIEWS[problem.kind](console, problem, values)

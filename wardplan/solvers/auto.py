@@ -11,11 +11,13 @@ from functools import partial
 from wardplan.solvers.anneal.method import annealing_arms
 from wardplan.solvers.compiled import jit
 from wardplan.solvers.cpsat.method import cpsat
+from wardplan.solvers.dive import diving_arm
 from wardplan.solvers.lns.method import lns_arm
 from wardplan.solvers.portfolio import Arm, Portfolio
 from wardplan.solvers.pricing.pricer import Pricer
 from wardplan.solvers.registry import prepare
 from wardplan.solvers.search import Search
+from wardplan.solvers.staged import in_stages
 
 # Sizes count values of variables, with a wide range taken as a handful.
 _WIDE = 32
@@ -23,7 +25,7 @@ _TINY, _SMALL = 300, 2000
 # The size that CP-SAT can load and presolve in a fair share of each second of the limit.
 _SIZE_PER_SECOND = 400
 _STARTER_SHARE, _EXACT_SHARE, _FIRST_TRY_SECONDS = 0.8, 0.35, 1.0
-_FINDING_SHARE = 0.1
+_FINDING_SHARE, _STAGES_SHARE = 0.1, 0.9
 _NEARLY_PROVED, _FEW_UNITS = 0.01, 5
 
 
@@ -32,7 +34,11 @@ def auto(search: Search) -> None:
     for name in search.problem.starters if search.problem else ():
         search.within(_STARTER_SHARE * search.remaining).attempt(prepare(name, {}))
     structure = search.structure
-    size = int(structure.sizes.clip(max=_WIDE).sum())
+    size = int(structure.sizes[structure.movable].clip(max=_WIDE).sum())
+    if size > _SMALL and search.problem and (stages := search.problem.stages()):
+        search.within(_STAGES_SHARE * search.remaining).attempt(
+            partial(in_stages, stages=stages, method=auto)
+        )
     has_rows = bool(structure.axes) and not structure.intervals
     if size <= _TINY:
         cpsat(search)
@@ -53,6 +59,8 @@ def auto(search: Search) -> None:
 
     melt, stir = annealing_arms()
     arms = [lns_arm(), melt, stir]
+    if structure.intervals and loadable:
+        arms.insert(0, diving_arm())
     pricer = Pricer(search) if has_rows else None
     if not (pricer and pricer.split.compiled and pricer.split.rows_suffice):
         # Have a valid schedule in hand before any long step.

@@ -26,6 +26,8 @@ class Arm:
     seconds: float = 0
     busy: int = 0
     first_level_only: bool = False
+    # Only one worker at a time may take it.
+    solo: bool = False
 
     def take_turn(self, search: Search) -> None:
         try:
@@ -65,6 +67,7 @@ class Portfolio:
             now = time.monotonic()
             fade, self._faded = 0.5 ** ((now - self._faded) / self._half_life), now
             arms = [a for a in self.arms if a.weight and (first_level or not a.first_level_only)]
+            arms = [arm for arm in arms if not (arm.solo and arm.busy)]
             for arm in arms:
                 arm.gain, arm.seconds = fade * arm.gain, fade * arm.seconds
             rates = [arm.gain / (arm.seconds + 1e-3) for arm in arms]

@@ -58,6 +58,9 @@ METHODS = {
     "hill-climb": Method(
         "heuristics.least_increment:hill_climb", "Appointments: swaps pairs while that pays."
     ),
+    "dispatch": Method(
+        "heuristics.dispatch.method:dispatch", "Teams: the four stages, each by its heuristic."
+    ),
 }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
-from wardplan.core.arithmetic import maximum, total
+from wardplan.core.arithmetic import maximum
 from wardplan.core.base import Clause, Constraint
 from wardplan.core.intervals import NoOverlap, Precedence
 from wardplan.core.places import MINUTES
@@ -15,6 +15,7 @@ from wardplan.models.appointments.catalogue import Capacity, DailyCap
 from wardplan.models.appointments.clinic import Clinic
 from wardplan.models.appointments.parts import Patient, Workplace
 from wardplan.models.appointments.visits import Visit
+from wardplan.models.slots import NEVER, use_of_place
 from wardplan.models.timeline import Span, without
 
 if TYPE_CHECKING:
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 ALL_OR_NONE = "All of a patient's appointments or none"
 MOVES_LEVEL = 2
-_NEVER = 10**9
 
 
 def opening(clinic: Appointments, workplace: Workplace) -> list[Span]:
@@ -39,15 +39,14 @@ def _planned(clinic: Appointments) -> Iterator[Visit]:
 
 
 def _within(visit: Visit, spans: list[Span], says: str) -> Clause:
-    fitting = (values for option in visit.options for values in option.inside(spans))
-    return visit.unless_refused(fitting).at(**visit.var.where, says=says)
+    return visit.within(spans).at(**visit.var.where, says=says)
 
 
 @rule("Opening hours")
 def opening_hours(clinic: Appointments) -> Iterator[Clause]:
     hours = {workplace.id: opening(clinic, workplace) for workplace in clinic.workplaces}
     for visit in _planned(clinic):
-        fitting = (values for o in visit.options for values in o.inside(hours[o.workplace.id]))
+        fitting = (values for o in visit.options for values in o.inside(hours[o.place.id]))
         yield visit.unless_refused(fitting).at(**visit.var.where, says="the workplace is closed")
 
 
@@ -61,7 +60,7 @@ def availability(clinic: Appointments) -> Iterator[Clause]:
             )
         if first := max(arrival(clinic, patient), clinic.now):
             says = "starts before now" if first == clinic.now else "the patient has not arrived"
-            yield _within(visit, [(first, _NEVER)], says)
+            yield _within(visit, [(first, NEVER)], says)
 
 
 @rule("Due date")
@@ -112,6 +111,10 @@ def all_or_none(clinic: Appointments) -> Iterator[Clause]:
         plan = [visit for visit in clinic.plan(patient) if visit not in clinic.pinned]
         for a, b in pairwise(plan):
             yield (a.booked == b.booked).at(patient=patient, says="only some are booked")
+    for visit in _planned(clinic):
+        for name in visit.data.after if clinic.pinned.get(visit) else ():
+            earlier = clinic.appointment(visit.patient, name)
+            yield earlier.booked.at(**earlier.var.where, says=f"is needed for {visit.id}")
 
 
 @rule("Required patients")
@@ -140,16 +143,9 @@ def moves(clinic: Appointments) -> Iterator[Clause]:
 def idle_time(clinic: Appointments) -> Iterator[Clause]:
     """Utilisation: the gaps between a workplace's first and last appointment of a day."""
     for workplace, day in product(clinic.workplaces, clinic.days):
-        dawn, dusk = clinic.timeline.day_span(day)
-        until_end, from_start, busy = [], [], []
-        for visit in clinic.appointments():
-            for option in clinic.options(visit, workplace):
-                here = visit.among([option.starting(dawn, dusk - 1)])
-                until_end.append(here * (option.interval.end - dawn))
-                from_start.append(here * (dusk - option.interval.start))
-                busy.append(here * option.minutes)
-        span = maximum(0, until_end) + maximum(0, from_start) - (dusk - dawn)
-        idle = cost(maximum(0, span - total(busy)))
+        here = [(v, o) for v in clinic.appointments() for o in clinic.options(v, workplace)]
+        _, span, busy = use_of_place(here, clinic.timeline.day_span(day))
+        idle = cost(maximum(0, span - busy))
         yield idle.at(workplace=workplace, day=day, owner=workplace, unit=MINUTES)
 
 

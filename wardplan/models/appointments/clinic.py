@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from wardplan.models.appointments.catalogue import CatalogueRule
-from wardplan.models.appointments.parts import Booking, DiagnosticUnit, Minutes, Patient, Workplace
-from wardplan.models.data import Data, Date, Many, Zone
+from wardplan.models.appointments.parts import Booking, DiagnosticUnit, Patient, Workplace
+from wardplan.models.data import Data, Date, Many, Minutes, Zone
 from wardplan.models.timeline import Moment
 
 

@@ -26,7 +26,7 @@ def utilisation(clinic: Appointments, values: Values) -> float:
         if option := visit.option(value := visit.var.value(values)):
             start = option.start(value)
             day = sum(dawn <= start for dawn in dawns)
-            spans.setdefault((option.workplace.id, day), []).append((start, start + option.minutes))
+            spans.setdefault((option.place.id, day), []).append((start, start + option.minutes))
     hours = {place.id: opening(clinic, place) for place in clinic.workplaces}
     busy = idle = 0
     for (place, _), taken in spans.items():
@@ -39,7 +39,7 @@ def utilisation(clinic: Appointments, values: Values) -> float:
 def _workloads(clinic: Appointments) -> Counter[str]:
     loads = Counter(dict.fromkeys((place.id for place in clinic.workplaces), 0))
     for visit in clinic.appointments():
-        loads[visit.options[0].workplace.id] += visit.options[0].minutes
+        loads[visit.options[0].place.id] += visit.options[0].minutes
     return loads
 
 
@@ -59,6 +59,6 @@ def completion_bound(clinic: Appointments) -> int:
     queues: dict[str, list[int]] = {}
     for patient in clinic.patients:
         options = [visit.options[0] for visit in clinic.plan(patient)]
-        kept = max(options, key=lambda option: loads[option.workplace.id])
-        queues.setdefault(kept.workplace.id, []).append(kept.minutes)
+        kept = max(options, key=lambda option: loads[option.place.id])
+        queues.setdefault(kept.place.id, []).append(kept.minutes)
     return sum(sum(accumulate(sorted(queue))) for queue in queues.values())

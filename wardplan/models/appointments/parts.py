@@ -6,10 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from wardplan.models.data import Amount, Data, Id, Many
+from wardplan.models.data import Amount, Data, Id, Many, Minutes
 from wardplan.models.timeline import Moment, Period, Window
-
-Minutes = Annotated[int, Field(ge=1, le=10**6)]
 
 
 class Offer(Data):
@@ -49,6 +47,7 @@ class Appointment(Data):
     """`id` defaults to the type. It comes at least `gap_minutes` after those that `after` names.
 
     `minutes` overrides the workplace's duration. `booked` is a slot that it has and should keep.
+    One that is `cancelled` is not scheduled, but rules may still name it and its patient.
     """
 
     type: Id
@@ -57,6 +56,7 @@ class Appointment(Data):
     gap_minutes: Amount = 0
     minutes: Minutes | None = None
     booked: Slot | None = None
+    cancelled: bool = False
 
     @model_validator(mode="before")
     @classmethod

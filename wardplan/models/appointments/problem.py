@@ -11,17 +11,19 @@ from wardplan.core.logic import all_of, any_of
 from wardplan.core.model import PINNED, Model
 from wardplan.core.places import show_value
 from wardplan.core.result import Violation
+from wardplan.core.rules import RuleLike
 from wardplan.core.variables import Var
 from wardplan.models.appointments import built_in, events, schedule
 from wardplan.models.appointments.clinic import Clinic
 from wardplan.models.appointments.faults import faults
 from wardplan.models.appointments.parts import Appointment, Booking, Patient
-from wardplan.models.appointments.visits import REFUSED, Option, Visit
+from wardplan.models.appointments.visits import CancelledVisit, Visit
 from wardplan.models.calendar import Calendar
 from wardplan.models.data import unknown
 from wardplan.models.events import Disturbance
 from wardplan.models.problem import Problem
 from wardplan.models.selection import Directory, Selection, collect, combine, refuse, words
+from wardplan.models.slots import REFUSED, Option, slot_variable
 from wardplan.models.timeline import Timeline
 
 
@@ -35,25 +37,24 @@ class Appointments(Problem[Booking]):
     data_type = Clinic
     row_type = Booking
     events_type = events.ClinicEvents
+    unplaced = "refused"
     data: Clinic
 
     def build(self) -> None:
         clinic = self.data
         self.calendar = Calendar(clinic.start, clinic.days, holidays=clinic.holidays)
         self.timeline = Timeline(self.calendar, clinic.timezone)
-        self.days, self.patients, self.workplaces = (
-            self.calendar.days,
-            clinic.patients,
-            clinic.workplaces,
-        )
-        self.patient_directory = Directory(self.patients, "patient", "patients")
+        self.days, self.workplaces = self.calendar.days, clinic.workplaces
+        self.patients = [p for p in clinic.patients if not all(a.cancelled for a in p.appointments)]
+        self.patient_directory = Directory(clinic.patients, "patient", "patients")
         self.workplace_directory = Directory(self.workplaces, "workplace", "workplaces")
         self.types = sorted({offer.type for place in self.workplaces for offer in place.offers})
         refuse(faults(self))
         self.now = 0 if clinic.now is None else self.minute(clinic.now)
         self.model = Model(clinic.name)
         self._plans = {
-            p.id: [self._visit(p, item) for item in p.appointments] for p in self.patients
+            p.id: [self._visit(p, item) for item in p.appointments if not item.cancelled]
+            for p in clinic.patients
         }
         self._by_variable = [visit for plan in self._plans.values() for visit in plan]
         self.pinned: dict[Visit, int] = {}
@@ -67,28 +68,41 @@ class Appointments(Problem[Booking]):
         self.starters = ("fifo",) if refusals else ("least-increment",)
 
     def _visit(self, patient: Patient, item: Appointment) -> Visit:
-        step = self.data.step_minutes
-        slots = -(-self.timeline.length // step)
-        offers = [
+        offers = (
             (w, offer) for w in self.workplaces for offer in w.offers if offer.type == item.type
-        ]
-        first = REFUSED if self.data.objective == "refusals" else REFUSED + 1
-        place: dict[str, Any] = {"patient": patient, "appointment": item}
-        var = self.model.integer("booking", first, len(offers) * slots, owner=patient, **place)
-        options = []
-        for number, (workplace, offer) in enumerate(offers):
-            values = range(number * slots + 1, (number + 1) * slots + 1)
-            present = values == var.domain or var.between(values[0], values[-1])
-            minutes = item.minutes or offer.minutes
-            interval = Interval(step * (var - values[0]), minutes, present=present)
-            options.append(Option(workplace, offer, minutes, step, values, interval))
-        return Visit(patient, item, var, options)
+        )
+        var, options = slot_variable(
+            self.model,
+            [(workplace, item.minutes or offer.minutes) for workplace, offer in offers],
+            (0, self.timeline.length),
+            self.data.step_minutes,
+            optional=self.data.objective == "refusals",
+            owner=patient,
+            where={"patient": patient, "appointment": item},
+        )
+        return Visit(var, options, patient, item)
 
     def _read_pin(self, pin: Booking) -> None:
+        if self.appointment(pin.patient, pin.appointment).data.cancelled:
+            return
         visit, value = schedule.exact_value(self, pin)
         self.pinned[visit] = value
         says = f"must stay {self.show(visit.var, value)}"
         self.model.add(PINNED, visit.var.is_in([value]).at(**visit.var.where, says=says))
+
+    def apply(self, rule: RuleLike) -> None:
+        """A hard constraint lapses if all it speaks of has begun or is cancelled."""
+        known, self._named_cancelled = len(self.model.entries), False
+        super().apply(rule)
+        begun = {visit.var.index for visit in self.pinned if self.has_begun(visit)}
+        if begun or self._named_cancelled:
+            self.model.remove(
+                entry
+                for entry in self.model.entries[known:]
+                if entry.weight is None
+                and begun.issuperset(entry.scope)
+                and (len(entry.scope) or self._named_cancelled)
+            )
 
     def has_begun(self, visit: Visit) -> bool:
         """It is pinned to a start before `now`, so it is a fact and no longer a plan."""
@@ -104,9 +118,15 @@ class Appointments(Problem[Booking]):
 
     def appointment(self, patient: Any, name: str) -> Visit:
         plan = {visit.id: visit for visit in self.plan(patient)}
-        if name not in plan:
-            raise unknown("appointment", name, plan, "appointment")
-        return plan[name]
+        if name in plan:
+            return plan[name]
+        person = self.patient_directory.one(patient, "patient")
+        if item := next((item for item in person.appointments if item.id == name), None):
+            self._named_cancelled = True
+            return CancelledVisit(
+                Model().integer("booking", 0, 0, patient=person, appointment=item), [], person, item
+            )
+        raise unknown("appointment", name, plan, "appointment")
 
     def appointments(self, patients: Selection = None, types: Selection = None) -> list[Visit]:
         """Each has `patient`, `id` and `type`, the condition `booked`, and `start` and `end`."""
@@ -122,7 +142,7 @@ class Appointments(Problem[Booking]):
 
     def options(self, visit: Visit, workplaces: Selection = None) -> Iterator[Option]:
         chosen = {place.id for place in self.workplace_directory.select(workplaces)}
-        return (option for option in visit.options if option.workplace.id in chosen)
+        return (option for option in visit.options if option.place.id in chosen)
 
     def intervals(
         self, appointments: Iterable[Visit], workplaces: Selection = None
@@ -141,7 +161,8 @@ class Appointments(Problem[Booking]):
         )
 
     def accepted(self, patient: Any) -> Condition:
-        return all_of(visit.booked for visit in self.plan(patient))
+        plan = self.plan(patient)
+        return all_of(visit.booked for visit in plan) if plan else any_of([])
 
     def visit_of(self, var: Var) -> Visit:
         return self._by_variable[var.index]
@@ -149,8 +170,8 @@ class Appointments(Problem[Booking]):
     def show(self, var: Var, value: int) -> str:
         option = self.visit_of(var).option(value)
         if option is None:
-            return "refused"
-        return f"{option.workplace.id} at {show_value(self.timeline.label(option.start(value)))}"
+            return self.unplaced
+        return f"{option.place.id} at {show_value(self.timeline.label(option.start(value)))}"
 
     def exchangeable(self) -> list[list[Var]]:
         return [[visit.var for visit in self.appointments(types=kind)] for kind in self.types]

@@ -11,7 +11,8 @@ from wardplan.core.base import Values
 from wardplan.core.model import Entry
 from wardplan.models.appointments.built_in import ALL_OR_NONE, opening
 from wardplan.models.appointments.parts import Patient
-from wardplan.models.appointments.visits import REFUSED, Visit
+from wardplan.models.appointments.visits import Visit
+from wardplan.models.slots import REFUSED
 from wardplan.models.timeline import Span, without
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ class Reasons:
         for visit in self.clinic.appointments():
             if option := visit.option(value := visit.var.value(self.values)):
                 start = option.start(value)
-                taken[option.workplace.id].append((start, start + option.minutes))
+                taken[option.place.id].append((start, start + option.minutes))
         return {w.id: without(opening(self.clinic, w), taken[w.id]) for w in self.clinic.workplaces}
 
     def of(self, patient: Patient) -> str:
@@ -71,7 +72,7 @@ class Reasons:
     def _obstacle(self, visit: Visit) -> str | None:
         entries = self._entries.get(visit.var.index, [])
         own = [entry for entry in entries if len(entry.scope) == 1]
-        hours = {option: opening(self.clinic, option.workplace) for option in visit.options}
+        hours = {option: opening(self.clinic, option.place) for option in visit.options}
         open_slots = [v for o in visit.options for values in o.inside(hours[o]) for v in values]
         barred = []
         for value in open_slots:
@@ -91,5 +92,5 @@ class Reasons:
 
     def _free_slots(self, visit: Visit, own: list[Entry]) -> Iterator[int]:
         for option in visit.options:
-            for values in option.inside(self._free[option.workplace.id]):
+            for values in option.inside(self._free[option.place.id]):
                 yield from (value for value in values if not self._broken(visit, value, own))

@@ -12,8 +12,9 @@ from wardplan.core.errors import Fault, InputError
 from wardplan.core.result import Violation
 from wardplan.models.appointments.parts import Booking
 from wardplan.models.appointments.refusals import Reasons
-from wardplan.models.appointments.visits import REFUSED, Visit
+from wardplan.models.appointments.visits import Visit
 from wardplan.models.selection import collect, refuse
+from wardplan.models.slots import REFUSED
 
 if TYPE_CHECKING:
     from wardplan.models.appointments.problem import Appointments
@@ -29,7 +30,7 @@ def from_values(clinic: Appointments, values: Values) -> list[Booking]:
         if option := visit.option(value):
             start = option.start(value)
             times = {"start": label(start), "end": label(start + option.minutes)}
-            rows.append(Booking(**names, workplace=option.workplace.id, **times))
+            rows.append(Booking(**names, workplace=option.place.id, **times))
         else:
             rows.append(Booking(**names, reason=reasons.of(visit.patient)))
     return rows
@@ -41,17 +42,14 @@ def _read(clinic: Appointments, row: Booking) -> tuple[Visit, int, str]:
     if row.workplace is None:
         return visit, visit.var.domain[0], "" if REFUSED in visit.var.domain else "is not booked"
     workplace = clinic.workplace_directory.one(row.workplace, "workplace")
-    start, step = clinic.timeline.minute(row.start, "start"), clinic.data.step_minutes
+    start = clinic.timeline.minute(row.start, "start")
     option = next(clinic.options(visit, workplace), None)
+    if visit.data.cancelled:
+        return visit, REFUSED, "is cancelled"
     if option is None:
         return visit, visit.var.domain[0], f"{workplace.id} does not offer {visit.type}"
-    if not 0 <= start // step < len(option.values):
-        return visit, visit.var.domain[0], "starts outside the period"
-    return (
-        visit,
-        option.values[start // step],
-        f"is off the {step}-minute grid" * bool(start % step),
-    )
+    value, wrong = option.nearest(start)
+    return visit, value or visit.var.domain[0], wrong
 
 
 def exact_value(clinic: Appointments, row: Booking) -> tuple[Visit, int]:

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
-from wardplan.core.base import Clause
+from wardplan.core.base import Clause, Values
 from wardplan.core.errors import Fault, InputError
-from wardplan.models.calendar import Day
+from wardplan.models.calendar import Day, DayLabel
 from wardplan.models.data import Amount, Data, Id, Terms, Weight
-from wardplan.models.events import Disturbance, Events
+from wardplan.models.events import BEGUN, Disturbance, Events, now_in_minutes
 from wardplan.models.roster.catalogue.contracts import Leave
 from wardplan.models.roster.catalogue.cover import Cover
-from wardplan.models.roster.parts import Assignment, DayLabel, Person
+from wardplan.models.roster.parts import Assignment, Person
 from wardplan.models.selection import Directory, collect, refuse
 from wardplan.models.timeline import Timeline
 
@@ -57,17 +57,21 @@ class RosterEvents(Events):
     ] = ()
 
 
-def disturb(roster: Roster, schedule: Sequence[Assignment], events: RosterEvents) -> Disturbance:
+def disturb(
+    roster: Roster, schedule: Sequence[Assignment], events: Any, **more: Any
+) -> Disturbance:
+    """`more` is other data to replace, for a problem that is a roster and has events of its own."""
     timeline = Timeline(roster.calendar, roster.data.timezone)
-    given = events.now
-    if isinstance(given, int) and not roster.calendar.dated:
-        given *= 1440
-    now = 0 if given is None else timeline.minute(given, "now")
-    editor = _Editor(roster, [day for day in roster.days if timeline.day_span(day)[1] > now])
+    moments = [moment for moment in (roster.data.now, events.now) if moment is not None]
+    minutes = {
+        now_in_minutes(Events(now=m), timeline, minutes_in_a_number=1440): m for m in moments
+    }
+    now = max(minutes, default=0)
+    editor = _Editor(roster, timeline, now, roster.assignment(schedule)[0])
     refuse(collect(editor.apply, events.events, "events"))
-    changed = roster.with_data(staff=editor.staff, rules=editor.rules)
+    changed = roster.with_data(staff=editor.staff, rules=editor.rules, now=minutes.get(now), **more)
     previous = changed.assignment(schedule)[0]
-    changed.model.add("Already begun", _begun(changed, timeline, now, previous, editor.absent))
+    changed.hold(BEGUN, _begun(changed, timeline, now, previous, editor.absent))
     new = [person for person in changed.people if person not in roster.people]
     return Disturbance(changed, previous, frozenset(v for p in new for v in changed.duty[p]))
 
@@ -75,40 +79,71 @@ def disturb(roster: Roster, schedule: Sequence[Assignment], events: RosterEvents
 def _begun(
     roster: Roster, timeline: Timeline, now: int, previous: Any, absent: set[tuple[str, Day]]
 ) -> Iterator[Clause]:
-    """A shift that started before `now` stays, and none can be added there."""
+    """A shift that started before `now` stays, and none can be added there.
+
+    The exception is a running shift from which someone goes home: another person may step in.
+    """
     for day in roster.days:
         if (elapsed := now - timeline.day_span(day)[0]) <= 0:
             return
         starts = zip(roster.shifts, roster.duties.times(day), strict=True)
         begun = {shift.id for shift, (start, _) in starts if start < elapsed}
         past = [{stint for stint in duty if stint[0] in begun} for duty in roster.duties.all]
+        worked = {p: past[roster.duty[p, day].value(previous)] for p in roster.people}
+        left = {stint[0] for p in roster.people if (p.id, day) in absent for stint in worked[p]}
         for person in roster.people:
-            var = roster.duty[person, day]
-            same = {v for v, stints in enumerate(past) if stints == past[var.value(previous)]}
+            var, own = roster.duty[person, day], worked[person]
+            same = {
+                value
+                for value, stints in enumerate(past)
+                if own <= stints and {stint[0] for stint in stints - own} <= left
+            }
             # Someone who is sent home in the middle of a shift has not worked it.
             allowed = same | {0} if (person.id, day) in absent else same
             yield var.is_in(allowed).at(person=person, day=day, says="lies before now")
 
 
 class _Editor:
-    def __init__(self, roster: Roster, ahead: Sequence[Day]) -> None:
-        self.roster, self.ahead = roster, ahead
+    def __init__(self, roster: Roster, timeline: Timeline, now: int, previous: Values) -> None:
+        self.roster, self.previous = roster, previous
+        self.ahead = [day for day in roster.days if timeline.day_span(day)[1] > now]
+        self.ended = {
+            (day, shift.id)
+            for day in self.ahead[:1]
+            for shift, (_, end) in zip(roster.shifts, roster.duties.times(day), strict=True)
+            if now and timeline.day_span(day)[0] + end <= now
+        }
         self.staff, self.rules = list(roster.people), roster.catalogue_rules()
         self.absent: set[tuple[str, Day]] = set()
 
-    def apply(self, event: Absence | CoverChange | NewPerson) -> None:
+    def apply(self, event: Data) -> None:
         if isinstance(event, NewPerson):
             self._join(event)
+        if not isinstance(event, Absence | CoverChange):
             return
         days = [day for day in self.roster.select_days(event.days) if day in self.ahead]
         if not days:
             raise InputError(Fault("these days lie before `now`", "Move `now` back.", ("days",)))
         if isinstance(event, CoverChange):
-            self._cover(event, days)
-        else:
-            person = Directory(self.staff, "person", "person").one(event.person, "person")
+            shifts = self.roster.duties.names(event.shifts)
+            to_come = [shift for shift in sorted(shifts) if (days[0], shift) not in self.ended]
+            if len(to_come) < len(shifts):
+                today = [days.pop(0)]
+                if to_come:
+                    self._cover(event.model_copy(update={"shifts": tuple(to_come)}), today)
+            if days:
+                self._cover(event, days)
+            return
+        person = Directory(self.staff, "person", "person").one(event.person, "person")
+        if days := [day for day in days if not self._has_finished_a_shift(person, day)]:
             self.rules.append(Leave(name="Absence", people=person, days=days, unplanned=True))
             self.absent |= {(person.id, day) for day in days}
+
+    def _has_finished_a_shift(self, person: Person, day: Day) -> bool:
+        if person not in self.roster.people:
+            return False
+        duty = self.roster.duties.all[self.roster.duty[person, day].value(self.previous)]
+        return any((day, stint[0]) in self.ended for stint in duty)
 
     def _join(self, event: NewPerson) -> None:
         if any(event.id in (person.id, *person.tags) for person in self.staff):
@@ -126,7 +161,9 @@ class _Editor:
         roster = self.roster
         fields = {key: value for key, value in vars(event).items() if key != "event"}
         new = Cover(**{**fields, "days": days})
-        list(new.constraints(roster))
+        grown = len(self.staff) > len(roster.people)
+        # Faults are found here, where they can be laid at the event's door.
+        list(new.constraints(roster.with_data(staff=self.staff) if grown else roster))
         shifts = roster.duties.names(new.shifts)
         low, high = new.limits
         rules: list[Any] = []

@@ -2,23 +2,15 @@
 
 from __future__ import annotations
 
-import datetime as dt
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from wardplan.models.data import Amount, Clock, Data, Hours, Id, Many, Terms, parse_date
+from wardplan.models.calendar import DayLabel
+from wardplan.models.data import Amount, Clock, Data, Hours, Id, Many, Terms
 
 # Words that stand for a kind of day wherever shifts are selected.
 OFF, WORK, ANY = "off", "work", "any"
-
-
-def _day_label(value: Any) -> Any:
-    value = getattr(value, "id", value)
-    return int(value) if str(value).strip().lstrip("-").isdigit() else parse_date(value)
-
-
-DayLabel = Annotated[int | dt.date, BeforeValidator(_day_label)]
 
 
 class Shift(Data):

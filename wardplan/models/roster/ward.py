@@ -16,6 +16,7 @@ from wardplan.models.roster.parts import (
     Shift,
     Task,
 )
+from wardplan.models.timeline import Moment
 
 Weekday = Annotated[
     Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"],
@@ -26,13 +27,15 @@ Weekday = Annotated[
 class Ward(Data):
     """Without a `start`, days are numbered from 0, a Monday.
 
-    `history` gives each person's last days before the start, oldest first.
+    `history` gives each person's last days before the start, oldest first. A repair changes
+    nothing before `now`, and sets it.
     """
 
     name: str = "Ward"
     start: Date | None = None
     days: Annotated[int, Field(ge=1, le=3660)]
     timezone: Zone | None = None
+    now: Moment | None = None
     weekend: Annotated[Many[Weekday], Field(min_length=1, max_length=3)] = ("sat", "sun")
     holidays: Many[Date] = ()
     shifts: Annotated[tuple[Shift, ...], Field(min_length=1)]

@@ -60,6 +60,14 @@ class Expressions:
     def has_choices(self, index: int) -> bool:
         return len(self.domains[index]) <= _MOST_CHOICES
 
+    def _by_choices(self, index: int) -> bool:
+        """A domain with holes is likely a list of alternatives, and not a quantity."""
+        domain = self.domains.get(index, ())
+        has_holes = (
+            0 < len(domain) <= min(_MOST_CHOICES, domain[-1] - domain[0]) if domain else False
+        )
+        return has_holes or index in self._choices
+
     def choices(self, index: int) -> dict[int, int]:
         """A literal for each value of a free variable."""
         if index in self._choices:
@@ -221,7 +229,7 @@ class Expressions:
                 return builder.any_of([~self.literal(condition.when), self.literal(then)])
             case Between(expr=Var() as var, low=int(low)) if low == condition.high:
                 return self.member(var.index, frozenset([low]))
-            case Between(expr=Var(index=index)) if index in self._choices:
+            case Between(expr=Var(index=index)) if self._by_choices(index):
                 inside = (value for value in self.domains[index] if _between(condition, value))
                 return self.member(index, frozenset(inside))
             case Between(low=low, high=high):

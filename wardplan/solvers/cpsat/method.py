@@ -8,18 +8,29 @@ from typing import Any
 from wardplan.solvers.cpsat.program import Program
 from wardplan.solvers.search import Search
 
+# With resources taken slot by slot, probing is slow and finds little, and the root LP is tight.
+_MANY_SLOT_TERMS = 50_000
+_LP_FIRST = {
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "max_presolve_iterations": 1,
+    "add_lp_constraints_lazily": False,
+    "root_lp_iterations": 100_000,
+}
+
 
 def cpsat(search: Search, *, strong_lp: bool | None = None) -> None:
-    """`strong_lp` leads with the fullest linear relaxation, the default without intervals."""
+    """`strong_lp` leads with the fullest linear relaxation, the default unless intervals rule."""
     free = dict(enumerate(search.structure.domains))
     program = Program(search, free, search.start_values())
     program.add_entries(range(len(search.model.entries)))
+    by_slots = program.encoder.slot_terms > _MANY_SLOT_TERMS
     if strong_lp is None:
-        strong_lp = not program.encoder.uses_intervals
+        strong_lp = by_slots or not program.encoder.uses_intervals
     earlier_proved = True
     for stage in range(len(search.model.levels)):
         objective = program.objective(stage + 1)
-        parameters = portfolio(search.workers, strong_lp)
+        parameters = portfolio(search.workers, strong_lp) | (_LP_FIRST if by_slots else {})
         report = partial(search.prove_bound, stage=stage) if earlier_proved else None
         run = partial(program.minimise, objective, on_solution=search.offer, on_bound=report)
         hinted = search.best is not None or search.hint is not None

@@ -14,11 +14,12 @@ from wardplan.solvers.cpsat.expressions import Expressions
 
 # Slot by slot, the linear relaxation is far tighter; past this many terms it is too large.
 _MOST_SLOT_TERMS = 100_000
-_LONGEST_IN_SLOTS = 24
+_LONGEST_IN_SLOTS = 48
 
 
 class Resources(Expressions):
     uses_intervals = False
+    slot_terms = 0
 
     def no_overlap(self, constraint: NoOverlap, when: Sequence[int]) -> None:
         """With the least set-up time only; pairs that need more are the caller's."""
@@ -85,6 +86,7 @@ class Resources(Expressions):
             tasks += [(place.start(value), length, need, index, value) for value in values]
         if terms > _MOST_SLOT_TERMS:
             return False
+        self.slot_terms += terms
         moments = sorted({start for start, *_ in tasks})
         loads = [Linear() for _ in moments]
         for start, length, need, index, value in tasks:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,7 +39,7 @@ class Neighbourhoods:
         self.random = np.random.default_rng(search.seed)
         choosers = [self._owners, self._around_cost]
         if self.structure.intervals:
-            choosers += [self._near_in_time, self._near_on_a_resource]
+            choosers += [self._near_in_time, self._near_on_a_resource, self._whole_resources]
         elif self.structure.axes:
             choosers += [self._window, self._block]
         self.kinds = [Kind(choose) for choose in choosers]
@@ -74,6 +75,42 @@ class Neighbourhoods:
         return self._nearest(
             current, size, groups[self.random.choice(len(groups), p=sizes / sizes.sum())]
         )
+
+    def _whole_resources(self, current: Scored, size: int) -> Indices:
+        """All that is on a few resources, some of what is nowhere, and what those depend on."""
+        groups, chosen = self._exclusive, dict[int, None]()
+        held = [[bool(interval.span(current.values)) for interval, _ in group] for group in groups]
+        placed = np.zeros(len(current.values), dtype=bool)
+        for group, flags in zip(groups, held, strict=True):
+            for (_, scope), here in zip(group, flags, strict=True):
+                placed[scope] |= here
+        room = size * self.random.uniform(0.25, 1)
+        for turn in self.random.permutation(len(groups)):
+            waiting = [scope for _, scope in groups[turn] if not placed[scope].any()]
+            some = self.random.permutation(len(waiting))[: 1 + int(room / 2)]
+            own = [scope for (_, scope), here in zip(groups[turn], held[turn], strict=True) if here]
+            for scope in own + [waiting[i] for i in some]:
+                for index in scope.tolist():
+                    chosen |= self._partners[index]
+            if len(chosen) >= size:
+                break
+        return np.array(sorted(chosen), dtype=np.intp)
+
+    @cached_property
+    def _exclusive(self) -> list[list[tuple[Interval, Indices]]]:
+        """The resources whose intervals each rest on one variable, if there are any."""
+        groups = self.structure.intervals
+        return [g for g in groups if all(len(scope) == 1 for _, scope in g)] or groups
+
+    @cached_property
+    def _partners(self) -> list[dict[int, None]]:
+        """Each variable, with those that a hard rule of just the two ties to it."""
+        partners = [dict.fromkeys([index]) for index in range(len(self.structure.owner_of))]
+        for entry in self.search.model.entries:
+            if entry.weight is None and len(entry.scope) == 2:
+                a, b = entry.scope.tolist()
+                partners[a][b] = partners[b][a] = None
+        return partners
 
     def _nearest(
         self, current: Scored, size: int, intervals: Sequence[tuple[Interval, Indices]]

@@ -233,6 +233,19 @@ def follow(
                     and option[o, 1] == d
                     and option[o, 2] == mark
                 )
+                if same:
+                    # Unequal counts can hash alike, and a label lost so would spoil the bound.
+                    for sign in (1, -1):
+                        parent, pick = (i, value) if sign > 0 else (option[o, 3], option[o, 4])
+                        for k in range(tracked):
+                            more = move_use[g, label[now, parent, 0], pick, k] if k < by_move else 0
+                            adding[k] += sign * (used[now, parent, k] + more)
+                        for j in range(use_at[day * size + pick], use_at[day * size + pick + 1]):
+                            adding[uses[j, 0]] += sign * uses[j, 1]
+                    for k in range(tracked):
+                        if exact and adding[k] and not counts[k, STRIDE] and day < counts[k, LAST]:
+                            same = False
+                        adding[k] = 0
                 if not same:
                     o, seen[slot], seen_on[slot] = options, options, stamp
                     options += 1

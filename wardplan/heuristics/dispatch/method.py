@@ -1,0 +1,42 @@
+"""The `dispatch` method: the four stages in turn."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from pydantic import Field, NonNegativeInt, PositiveFloat
+
+from wardplan.heuristics.dispatch.plan import Plan
+from wardplan.heuristics.dispatch.shifts import staff_shifts
+from wardplan.heuristics.dispatch.teams import build_teams
+from wardplan.heuristics.dispatch.treatments import Dispatcher, give_rooms
+from wardplan.solvers.search import Search
+
+
+def dispatch(
+    search: Search,
+    *,
+    alpha: Annotated[float, Field(ge=0.5, lt=1)] = 0.75,
+    stimulus: Annotated[float, Field(ge=1)] = 1.2,
+    lookahead: PositiveFloat = 2,
+    patience: NonNegativeInt = 15,
+) -> None:
+    """`alpha` and `stimulus` shape the fairness weights, and `lookahead` is the index's K.
+
+    `patience` is the minutes that an urgent treatment waits for a preferred team.
+    """
+    plan = Plan(search)
+    department = plan.department
+    shifts, teams, *_ = department.stages()
+    # In a repair, the shifts and teams stay if they can, and what has not begun is planned again.
+    old = search.hint if search.fresh is not None else None
+    if old is None or not plan.take(
+        {var: var.value(old) for var in (*shifts.variables, *teams.variables)}
+    ):
+        staff_shifts(plan, alpha, stimulus)
+        for turn in department.turns:
+            build_teams(plan, turn)
+    for turn in department.turns:
+        Dispatcher(plan, turn, lookahead, patience).run()
+    give_rooms(plan)
+    search.keep(search.scorer.score(plan.values.copy(), search.best))

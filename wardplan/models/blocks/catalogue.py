@@ -1,0 +1,63 @@
+"""The rules that a block plan can add. Each is an item of a file's `rules`, and a Python class."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wardplan.core.arithmetic import total
+from wardplan.core.base import Clause
+from wardplan.models.data import Amount, Id, RuleData, Terms, check_limits
+
+if TYPE_CHECKING:
+    from wardplan.models.blocks.problem import Blocks
+
+
+class BlockRule(RuleData):
+    wards: Terms | None = None
+    rooms: Terms | None = None
+    days: Terms | None = None
+
+
+class RoomDays(BlockRule):
+    """How many of `rooms` each ward has on `days`: in all, each week, or each day."""
+
+    rule: Literal["room_days"] = "room_days"
+    name: Id = "Room-days"
+    per: Literal["period", "week", "day"] = "period"
+    min: Amount | None = None
+    max: Amount | None = None
+
+    @model_validator(mode="after")
+    def _limits(self) -> Self:
+        check_limits(self.min, self.max)
+        return self
+
+    def constraints(self, plan: Blocks, /) -> Iterator[Clause]:
+        chosen = [day for day in plan.calendar.select(self.days) if day in plan.days]
+        spans = plan.calendar.spans(self.per, 1 if self.per == "day" else None)
+        for ward in plan.ward_directory.select(self.wards):
+            for days in filter(
+                None, ([day for day in chosen if day.index in span] for span in spans)
+            ):
+                held = plan.room_days(ward, rooms=self.rooms, days=days).between(self.min, self.max)
+                yield held.at(ward=ward, day=None if self.per == "period" else days[0], owner=ward)
+
+
+class SameRooms(BlockRule):
+    """Each ward uses at most `max` different rooms."""
+
+    rule: Literal["same_rooms"] = "same_rooms"
+    name: Id = "Same rooms"
+    max: Amount
+
+    def constraints(self, plan: Blocks, /) -> Iterator[Clause]:
+        rooms = plan.room_directory.select(self.rooms)
+        for ward in plan.ward_directory.select(self.wards):
+            used = total(plan.room_days(ward, rooms=room, days=self.days) >= 1 for room in rooms)
+            yield (used <= self.max).at(ward=ward, owner=ward)
+
+
+CatalogueRule = Annotated[RoomDays | SameRooms, Field(discriminator="rule")]

@@ -1,0 +1,155 @@
+"""The block allocation problem: one variable for each room and day, naming its ward."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from wardplan.core.base import Condition, Expr, Values
+from wardplan.core.counting import count
+from wardplan.core.errors import Fault, InputError
+from wardplan.core.model import PINNED, Model
+from wardplan.core.result import Violation
+from wardplan.core.variables import Var
+from wardplan.models.blocks import built_in
+from wardplan.models.blocks.data import (
+    Block,
+    BlockEvents,
+    BlockPlan,
+    NewDemand,
+    Room,
+    RoomLost,
+    SurgicalWard,
+)
+from wardplan.models.calendar import Calendar, Day
+from wardplan.models.events import BEGUN, Disturbance, now_in_minutes
+from wardplan.models.problem import Problem
+from wardplan.models.selection import Directory, Selection, ambiguous_names, collect, refuse
+from wardplan.models.timeline import Timeline
+
+
+class Blocks(Problem[Block]):
+    """A block plan with its model: `Blocks(plan, rules=[...])`. `days` are the open ones."""
+
+    kind = "blocks"
+    data_type = BlockPlan
+    row_type = Block
+    events_type = BlockEvents
+    data: BlockPlan
+
+    def build(self) -> None:
+        plan = self.data
+        self.calendar = Calendar(plan.start, plan.days, holidays=plan.holidays)
+        self.rooms, self.wards, self.days = plan.rooms, plan.wards, self.calendar.select(plan.open)
+        self.room_directory = Directory(self.rooms, "room", "rooms")
+        self.ward_directory = Directory(self.wards, "ward", "wards")
+        faults = [*ambiguous_names(self.rooms, "rooms"), *ambiguous_names(self.wards, "wards")]
+        refuse(
+            faults
+            + collect(self._check_room, self.rooms, "rooms")
+            + collect(self._check_ward, self.wards, "wards")
+        )
+        self.model = Model(plan.name, sense="max")
+        axes = {"room": self.rooms, "day": self.days}
+        self.holder = self.model.integers("holder", axes, 0, len(self.wards), owned_by="room")
+        for rule in built_in.rules_for(plan):
+            self.apply(rule)
+        refuse(
+            collect(self.apply, plan.rules, "rules") + collect(self._read_pin, plan.pins, "pins")
+        )
+
+    def _check_room(self, room: Room) -> None:
+        self.ward_directory.select(room.wards)
+        self.calendar.select(room.closed)
+
+    def _check_ward(self, ward: SurgicalWard) -> None:
+        self.room_directory.select(list(ward.rooms))
+        self.calendar.select(list(ward.days))
+
+    def _read(self, block: Block) -> tuple[Var, int]:
+        room, day = (
+            self.room_directory.one(block.room, "room"),
+            self.calendar.day(str(block.day), "day"),
+        )
+        if day not in self.days:
+            raise InputError(Fault(f"the rooms are not open on {day}", "See `open`.", ("day",)))
+        return self.holder[room, day], self.number(block.ward)
+
+    def _read_pin(self, pin: Block) -> None:
+        var, value = self._read(pin)
+        self.model.add(PINNED, var.is_in([value]).at(**var.where, says=f"must stay {pin.ward}'s"))
+
+    def number(self, ward: Any) -> int:
+        """The value that stands for a ward; 0 stands for none."""
+        return 1 + self.ward_directory.position[self.ward_directory.one(ward, "ward").id]
+
+    def open_days(self, days: Selection = None) -> list[Day]:
+        return [day for day in self.calendar.select(days) if day in self.days]
+
+    def has(self, ward: Any, room: Any, day: Any) -> Condition:
+        var: Var = self.holder[self.room_directory.one(room), self.calendar.day(day)]
+        return var.is_in([self.number(ward)])
+
+    def room_days(self, ward: Any, *, rooms: Selection = None, days: Selection = None) -> Expr:
+        chosen = self.holder[list(self.room_directory.select(rooms)), self.open_days(days)]
+        return count(chosen, self.number(ward))
+
+    def utility(self, ward: Any) -> Expr:
+        ward = self.ward_directory.one(ward)
+        return built_in.liking(self, ward) - built_in.shortfall(self, ward)
+
+    def show(self, var: Var, value: int) -> str:
+        return self.wards[value - 1].id if value else "nobody"
+
+    def schedule(self, values: Values) -> list[Block]:
+        held = [(var, value) for var in self.holder if (value := var.value(values))]
+        return [Block(**var.where, ward=self.show(var, value)) for var, value in held]
+
+    def assignment(self, rows: Sequence[Block]) -> tuple[Values, list[Violation]]:
+        values, violations = np.zeros(len(self.holder), dtype=np.int64), []
+
+        def read(row: Block) -> None:
+            var, value = self._read(row)
+            if earlier := var.value(values):
+                detail = f"given to {self.show(var, earlier)} and to {row.ward}"
+                violations.append(Violation("One ward to a room", var.where, 1, detail))
+            else:
+                values[var.index] = value
+
+        refuse(collect(read, rows, "schedule"))
+        return values, violations
+
+    def disturb(self, rows: Sequence[Block], happened: BlockEvents) -> Disturbance:
+        rooms, wards = dict(self.room_directory.by_id), dict(self.ward_directory.by_id)
+        timeline = Timeline(self.calendar, None)
+        now = now_in_minutes(happened, timeline, minutes_in_a_number=1440)
+        past = [day for day in self.days if timeline.day_span(day)[0] < now]
+
+        def apply(event: RoomLost | NewDemand) -> None:
+            if isinstance(event, RoomLost):
+                room = rooms[self.room_directory.one(event.room, "room").id]
+                lost = [day for day in self.open_days(event.days) if day not in past]
+                rooms[room.id] = Room(
+                    **{**vars(room), "closed": self.open_days(room.closed or ()) + lost}
+                )
+            else:
+                ward = wards[self.ward_directory.one(event.ward, "ward").id]
+                bounds = {
+                    key: getattr(event, key) for key in event.model_fields_set - {"event", "ward"}
+                }
+                wards[ward.id] = SurgicalWard(**{**vars(ward), **bounds})
+
+        refuse(collect(apply, happened.events, "events"))
+        changed = self.with_data(rooms=list(rooms.values()), wards=list(wards.values()))
+        previous = changed.assignment(rows)[0]
+        changed.hold(
+            BEGUN, (v.is_in([v.value(previous)]).at(**v.where) for v in changed.holder[:, past])
+        )
+        # A ward that falls below its minimum is worth a change; a lesser liking is not.
+        enough = (
+            (changed.room_days(w) >= w.min_days).at(ward=w) for w in changed.wards if w.min_days
+        )
+        changed.hold("Days short", enough, firmly=False)
+        return Disturbance(changed, previous)

@@ -1,0 +1,101 @@
+"""The rules that theatres can add. Each is an item of a file's `rules`, and a Python class."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import Field
+
+from wardplan.core.arithmetic import total
+from wardplan.core.base import Clause
+from wardplan.core.intervals import Cumulative, Precedence
+from wardplan.core.places import MINUTES
+from wardplan.models.data import Amount, Id, Many, RuleData, Terms
+from wardplan.models.timeline import Window
+
+if TYPE_CHECKING:
+    from wardplan.models.surgery.cases import Case
+    from wardplan.models.surgery.problem import Surgery
+
+
+class SurgeryRule(RuleData):
+    """Applies to the selected `requests` of the selected `types`, by default all."""
+
+    requests: Terms | None = None
+    types: Terms | None = None
+
+    def cases(self, theatres: Surgery) -> list[Case]:
+        return theatres.cases(self.requests, self.types)
+
+
+class AtOnce(SurgeryRule):
+    """At most `max` of these operations run at once."""
+
+    rule: Literal["at_once"] = "at_once"
+    name: Id = "At once"
+    max: Amount
+
+    def constraints(self, theatres: Surgery, /) -> Iterator[Clause]:
+        yield Cumulative(theatres.intervals(self.cases(theatres)), capacity=self.max).at(
+            unit=MINUTES
+        )
+
+
+class OperatingTimes(SurgeryRule):
+    """These operations lie wholly `within` the windows."""
+
+    rule: Literal["times"] = "times"
+    name: Id = "Times"
+    within: Many[Window]
+
+    def constraints(self, theatres: Surgery, /) -> Iterator[Clause]:
+        spans = theatres.timeline.spans(self.within)
+        for case in self.cases(theatres):
+            yield case.within(spans).at(
+                request=case, owner=case.ward, says="lies outside the times"
+            )
+
+
+class LastInRoom(SurgeryRule):
+    """No other operation follows one of these in its room that day, as after an infection."""
+
+    rule: Literal["last_in_room"] = "last_in_room"
+    name: Id = "Last in its room"
+
+    def constraints(self, theatres: Surgery, /) -> Iterator[Clause]:
+        last = self.cases(theatres)
+        for session in theatres.sessions:
+            here = {
+                c: o.interval.when(theatres.in_session(c, session))
+                for c, o in theatres.candidates(session)
+            }
+            for other, case in product(
+                [c for c in here if c not in last], [c for c in last if c in here]
+            ):
+                yield Precedence(here[other], here[case]).at(
+                    request=case, room=session.room, unit=MINUTES
+                )
+
+
+class SurgeonMinutes(SurgeryRule):
+    """Each of `surgeons` operates for at most `max_minutes` a day."""
+
+    rule: Literal["surgeon_minutes"] = "surgeon_minutes"
+    name: Id = "Surgeon's day"
+    surgeons: Terms | None = None
+    max_minutes: Amount
+
+    def constraints(self, theatres: Surgery, /) -> Iterator[Clause]:
+        for surgeon, day in product(theatres.surgeons.select(self.surgeons), theatres.days):
+            able = (c for c in self.cases(theatres) if c.options and c.type.id in surgeon.skills)
+            load = total(
+                c.options[0].minutes * (theatres.by(c, surgeon) & theatres.on(c, day)) for c in able
+            )
+            yield (load <= self.max_minutes).at(surgeon=surgeon, day=day, unit=MINUTES)
+
+
+CatalogueRule = Annotated[
+    AtOnce | OperatingTimes | LastInRoom | SurgeonMinutes, Field(discriminator="rule")
+]

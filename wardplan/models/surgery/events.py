@@ -1,0 +1,156 @@
+"""What can happen to a surgery day. An operation that has started never moves."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import Field
+
+from wardplan.core.errors import Fault, InputError
+from wardplan.models.data import Data, Id, Minutes, unknown
+from wardplan.models.events import Disturbance, Events, Loss, now_in_minutes, really_begun
+from wardplan.models.selection import collect, refuse
+from wardplan.models.surgery.cases import ROLES
+from wardplan.models.surgery.data import Operation, Request
+from wardplan.models.surgery.faults import check_request
+
+if TYPE_CHECKING:
+    from wardplan.models.surgery.problem import Surgery
+
+
+class Emergency(Request):
+    """It must start `within_minutes` from now, by default in any room that suits it."""
+
+    event: Literal["emergency"] = "emergency"
+    within_minutes: Minutes = 120
+
+
+class Overrun(Data):
+    event: Literal["overrun"] = "overrun"
+    request: Id
+    extra_minutes: Minutes
+
+
+class Cancellation(Data):
+    event: Literal["cancellation"] = "cancellation"
+    request: Id
+
+
+class StaffLost(Loss):
+    event: Literal["staff_lost"] = "staff_lost"
+    person: Id
+
+
+class RoomLost(Loss):
+    event: Literal["room_lost"] = "room_lost"
+    room: Id
+
+
+Event = Emergency | Overrun | Cancellation | StaffLost | RoomLost
+_LISTS = "requests", "rooms", "surgeons", "nurses", "anaesthetists"
+
+
+class SurgeryEvents(Events):
+    events: tuple[Annotated[Event, Field(discriminator="event")], ...] = ()
+
+
+def disturb(theatres: Surgery, schedule: Sequence[Operation], events: SurgeryEvents) -> Disturbance:
+    """The rest of the waiting list is deferred: its patients have not been called in."""
+    editor = _Editor(
+        theatres, schedule, max(theatres.now, now_in_minutes(events, theatres.timeline))
+    )
+    refuse(collect(editor.apply, events.events, "events"))
+    planned = {
+        name: row
+        for name, row in editor.planned.items()
+        if not editor.lists["requests"][name].deferred
+    }
+    pins = {pin.request: pin for pin in theatres.data.pins if pin.request in planned}
+    # The room's staff stay free to change, in case one of them is lost later in the shift.
+    begun = [planned[name] for name in sorted(editor.begun())]
+    pins |= {row.request: row.model_copy(update=dict.fromkeys(ROLES)) for row in begun}
+    lists = {key: list(items.values()) for key, items in editor.lists.items()}
+    changed = theatres.with_data(
+        now=theatres.timeline.label(editor.now), pins=list(pins.values()), **lists
+    )
+    previous = changed.assignment(list(planned.values()))[0]
+    kept = (changed.case(name).booked.at(request=name, says="is put off") for name in planned)
+    changed.hold("Operations put off", kept, firmly=False)
+    new = [case for case in changed.cases() if case.id not in planned and case.options]
+    variables = [var for case in new for var in (case.var, case.surgeon) if var is not None]
+    return Disturbance(changed, previous, frozenset(variables))
+
+
+class _Editor:
+    def __init__(self, theatres: Surgery, schedule: Sequence[Operation], now: int) -> None:
+        self.theatres, self.now = theatres, now
+        self.planned = {row.request: row for row in schedule}
+        self.lists: dict[str, dict[str, Any]] = {
+            k: {x.id: x for x in getattr(theatres.data, k)} for k in _LISTS
+        }
+        for request in theatres.data.requests:
+            if request.id not in self.planned and not request.required:
+                self._edit("requests", request.id, deferred=True)
+
+    def _edit(self, key: str, name: str, **changes: Any) -> None:
+        self.lists[key][name] = self.lists[key][name].model_copy(update=changes)
+
+    def minutes(self, name: str) -> int:
+        request = self.lists["requests"][name]
+        return int(request.minutes or self.theatres.types.one(request.type).minutes)
+
+    def begun(self) -> set[str]:
+        planned = []
+        for name, row in self.planned.items():
+            if not self.lists["requests"][name].deferred:
+                start = self.theatres.minute(row.start)
+                end = start + self.minutes(name)
+                needs = [("room", row.room), ("surgeon", row.surgeon or name)]
+                planned.append((name, (start, end), needs))
+        turnover = self.theatres.data.turnover_minutes
+        rooms = [(name, (a, b + turnover), needs[:1]) for name, (a, b), needs in planned]
+        return really_begun(self.now, planned) & really_begun(self.now, rooms)
+
+    def apply(self, event: Event) -> None:
+        timeline = self.theatres.timeline
+        if isinstance(event, Emergency):
+            self._admit(event)
+        elif isinstance(event, RoomLost):
+            room = self.lists["rooms"][self.theatres.rooms.one(event.room, "room").id]
+            self._edit("rooms", room.id, closed=(*room.closed, event.period(timeline, self.now)))
+        elif isinstance(event, StaffLost):
+            if not (keys := [key for key in _LISTS[2:] if event.person in self.lists[key]]):
+                raise unknown(
+                    "person", event.person, (n for k in _LISTS[2:] for n in self.lists[k]), "person"
+                )
+            for key in keys:
+                absent = self.lists[key][event.person].absent
+                self._edit(key, event.person, absent=(*absent, event.period(timeline, self.now)))
+        elif event.request not in self.planned:
+            raise unknown("planned operation", event.request, self.planned, "request")
+        elif isinstance(event, Overrun):
+            minutes = self.minutes(event.request) + event.extra_minutes
+            self._edit("requests", event.request, minutes=minutes)
+        elif event.request in self.begun():
+            raise InputError(Fault("it has begun, so it cannot be cancelled", "Check `now`."))
+        else:
+            times = self.lists["requests"][event.request].cancellations + 1
+            self._edit("requests", event.request, deferred=True, cancellations=times)
+
+    def _admit(self, event: Emergency) -> None:
+        theatres = self.theatres
+        if event.id in self.lists["requests"]:
+            raise InputError(Fault(f"the id {event.id!r} is taken", "Choose another.", ("id",)))
+        if not self.now:
+            raise InputError(Fault("it is not known when this emergency is", "Give `now`."))
+        check_request(theatres, event)
+        minutes = event.minutes or theatres.types.one(event.type).minutes
+        due = theatres.timeline.label(self.now + event.within_minutes + minutes)
+        fields = {key: getattr(event, key) for key in Request.model_fields}
+        fields |= {
+            "required": True,
+            "due": event.due or due,
+            "rooms": event.rooms or list(theatres.rooms.by_id),
+        }
+        self.lists["requests"][event.id] = Request(**fields)

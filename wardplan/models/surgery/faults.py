@@ -1,0 +1,68 @@
+"""What can be wrong between the parts of the theatres' data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from wardplan.core.errors import Fault
+from wardplan.models.blocks.data import Block
+from wardplan.models.data import unknown
+from wardplan.models.selection import ambiguous_names, collect, refuse
+from wardplan.models.surgery.data import Member, OperatingRoom, Request, SurgeryType
+
+if TYPE_CHECKING:
+    from wardplan.models.surgery.problem import Surgery
+
+
+def check_request(theatres: Surgery, request: Request) -> None:
+    theatres.types.one(request.type, "type")
+    theatres.rooms.select(request.rooms)
+    theatres.requests.select(request.after, "after")
+    if request.surgeon:
+        theatres.surgeons.one(request.surgeon, "surgeon")
+    for key in "earliest", "due":
+        if getattr(request, key) is not None:
+            theatres.timeline.minute(getattr(request, key), key)
+
+
+def faults(theatres: Surgery) -> Iterator[Fault]:
+    data, timeline = theatres.data, theatres.timeline
+
+    def room(item: OperatingRoom) -> None:
+        theatres.types.select(item.types)
+        refuse(collect(lambda window: timeline.spans([window]), item.open or (), "open"))
+        refuse(collect(timeline.period, item.closed, "closed"))
+
+    def kind(item: SurgeryType) -> None:
+        for name in set(item.equipment) - {equipment.id for equipment in data.equipment}:
+            raise unknown("equipment", name, (x.id for x in data.equipment), "equipment")
+
+    def member(item: Member) -> None:
+        theatres.calendar.select(item.days)
+        refuse(collect(timeline.period, item.absent, "absent"))
+        for key in "scrub", "circulating", "types":
+            theatres.types.select(getattr(item, key, None), key)
+        for name in getattr(item, "skills", ()):
+            theatres.types.one(name, "skills", name)
+
+    def block(item: Block) -> None:
+        theatres.rooms.one(item.room, "room")
+        timeline.minute(item.day, "day")
+
+    checks: dict[str, Callable[[Any], object]] = {
+        "rooms": room,
+        "types": kind,
+        "equipment": id,
+        "surgeons": member,
+        "nurses": member,
+        "anaesthetists": member,
+        "requests": partial(check_request, theatres),
+    }
+    for key, check in checks.items():
+        yield from ambiguous_names(getattr(data, key), key)
+        yield from collect(check, getattr(data, key), key)
+    yield from collect(block, data.blocks or (), "blocks")
+    yield from collect(lambda window: timeline.spans([window]), data.open, "open")
+    yield from collect(lambda now: timeline.minute(now, "now"), [data.now] if data.now else [])

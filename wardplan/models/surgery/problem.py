@@ -1,0 +1,213 @@
+"""The surgery day: a slot and a surgeon for each request, and staff for each room's day."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from types import MappingProxyType
+from typing import Any
+
+from wardplan.core.base import Condition, Values
+from wardplan.core.intervals import Interval
+from wardplan.core.logic import any_of
+from wardplan.core.model import PINNED, Model
+from wardplan.core.places import show_value
+from wardplan.core.result import Violation
+from wardplan.core.variables import Var
+from wardplan.models.calendar import Calendar, Day
+from wardplan.models.data import unknown
+from wardplan.models.events import Disturbance
+from wardplan.models.problem import Problem
+from wardplan.models.selection import Directory, Selection, collect, refuse
+from wardplan.models.slots import Option, slot_variable
+from wardplan.models.surgery import built_in, events, objectives, schedule
+from wardplan.models.surgery.cases import NOBODY, ROLES, Case, Session
+from wardplan.models.surgery.data import OperatingRoom, Operation, Request, Theatres
+from wardplan.models.surgery.faults import faults
+from wardplan.models.timeline import Timeline
+
+_SERVICES = {"scrub": "nursing", "circulating": "nursing", "anaesthetist": "anaesthesia"}
+
+
+class Surgery(Problem[Operation]):
+    """Theatres with their model: `Surgery(theatres, rules=[...])`.
+
+    Times in rules are elapsed minutes from the start of the first day; see `minute`.
+    """
+
+    kind = "surgery"
+    data_type = Theatres
+    row_type = Operation
+    unplaced = "not planned"
+    events_type = events.SurgeryEvents
+    takes_schedules = MappingProxyType({"blocks": "blocks"})
+    data: Theatres
+
+    def build(self) -> None:
+        data = self.data
+        self.calendar = Calendar(data.start, data.days, holidays=data.holidays)
+        self.days, self.timeline = self.calendar.days, Timeline(self.calendar, data.timezone)
+        self.rooms, self.types = (
+            Directory(data.rooms, "room", "rooms"),
+            Directory(data.types, "type", "types"),
+        )
+        self.requests = Directory(data.requests, "request", "requests")
+        self.surgeons = Directory(data.surgeons, "surgeon", "surgeons")
+        nurses = Directory(data.nurses, "nurse", "nurses")
+        anaesthetists = Directory(data.anaesthetists, "anaesthetist", "anaesthetists")
+        self.staff: dict[str, Directory[Any]] = dict(
+            zip(ROLES, (nurses, nurses, anaesthetists), strict=True)
+        )
+        refuse(faults(self))
+        self.now = 0 if data.now is None else self.minute(data.now)
+        self.model = Model(data.name, sense="max" if data.objective == "utility" else "min")
+        self._held = {(b.ward, b.room, b.day) for b in data.blocks or ()}
+        self._suits = {
+            room.id: {t.id for t in self.types.select(room.types)} for room in data.rooms
+        }
+        self.sessions = [
+            s for room in data.rooms for day in self.days if (s := self._session(room, day))
+        ]
+        self._cases = {request.id: self._case(request) for request in data.requests}
+        self._in_room: dict[str, list[tuple[Case, Option]]] = {room.id: [] for room in data.rooms}
+        for case in self._cases.values():
+            for option in case.options:
+                self._in_room[option.place.id].append((case, option))
+        self.begun: set[Case] = set()
+        refuse(collect(self._read_pin, data.pins, "pins"))
+        for rule in (*built_in.RULES, *objectives.rules_for(data)):
+            self.apply(rule)
+        refuse(collect(self.apply, data.rules, "rules"))
+
+    def _session(self, room: OperatingRoom, day: Day) -> Session | None:
+        dawn, dusk = self.timeline.day_span(day)
+        hours = [s for s in self.timeline.spans(room.open or self.data.open) if dawn <= s[0] < dusk]
+        if not hours:
+            return None
+        staff = {
+            role: self.model.integer(
+                role,
+                NOBODY,
+                len(people.items),
+                owner=_SERVICES[role],
+                room=room,
+                day=day,
+                role=role,
+            )
+            for role, people in self.staff.items()
+            if people.items
+        }
+        return Session(room, day, hours, staff)
+
+    def _case(self, request: Request) -> Case:
+        kind, data = self.types.one(request.type), self.data
+        rooms = (
+            [] if request.deferred else [r for r in data.rooms if not self.unsuitable(request, r)]
+        )
+        places = [(room, request.minutes or kind.minutes) for room in rooms]
+        owner, where = request.ward or "theatres", {"request": request}
+        span = 0, self.timeline.length
+        var, options = slot_variable(
+            self.model, places, span, data.step_minutes, optional=True, owner=owner, where=where
+        )
+        surgeon = None
+        if data.surgeons and options:
+            surgeon = self.model.integer(
+                "surgeon", NOBODY, len(data.surgeons), owner=owner, request=request
+            )
+        return Case(var, options, request, kind, surgeon)
+
+    def unsuitable(self, request: Request, room: OperatingRoom) -> str:
+        """Why the request can never be in that room, if so."""
+        if request.type not in self._suits[room.id]:
+            return f"{room.id} does not suit {request.type}"
+        if not any(self.may_use(request, room, day) for day in self.days):
+            return f"{room.id} is not one of its rooms"
+        return ""
+
+    def may_use(self, request: Request, room: OperatingRoom, day: Day) -> bool:
+        if request.rooms is not None:
+            return any(other is room for other in self.rooms.select(request.rooms))
+        return (
+            self.data.blocks is None
+            or request.ward is None
+            or (request.ward, room.id, day.id) in self._held
+        )
+
+    def _read_pin(self, pin: Operation) -> None:
+        values = schedule.exact_values(self, pin)
+        for var, value in values.items():
+            self.model.add(
+                PINNED,
+                var.is_in([value]).at(**var.where, says=f"must stay {self.show(var, value)}"),
+            )
+        if self.minute(pin.start) < self.now:
+            self.begun.add(self.case(pin.request))
+
+    def minute(self, moment: Any) -> int:
+        return self.timeline.minute(moment)
+
+    def case(self, request: Any) -> Case:
+        return self._cases[self.requests.one(request, "request").id]
+
+    def cases(self, requests: Selection = None, types: Selection = None) -> list[Case]:
+        """Each has `id`, `ward`, `request`, `type`, the condition `booked`, `start` and `end`."""
+        chosen = {kind.id for kind in self.types.select(types)}
+        return [self._cases[r.id] for r in self.requests.select(requests) if r.type in chosen]
+
+    def candidates(self, session: Session) -> list[tuple[Case, Option]]:
+        return self._in_room[session.room.id]
+
+    def intervals(self, cases: Iterable[Case], rooms: Selection = None) -> list[Interval]:
+        """For NoOverlap, Cumulative and Precedence: an optional interval for each room."""
+        chosen = {room.id for room in self.rooms.select(rooms)}
+        return [o.interval for case in cases for o in case.options if o.place.id in chosen]
+
+    def at(self, case: Case, rooms: Selection) -> Condition:
+        return any_of(interval.present for interval in self.intervals([case], rooms))
+
+    def on(self, case: Case, day: Any, rooms: Selection = None) -> Condition:
+        dawn, dusk = self.timeline.day_span(self.calendar.day(day))
+        chosen = {room.id for room in self.rooms.select(rooms)}
+        return case.among(o.starting(dawn, dusk - 1) for o in case.options if o.place.id in chosen)
+
+    def in_session(self, case: Case, session: Session) -> Condition:
+        return self.on(case, session.day, session.room)
+
+    def by(self, case: Case, surgeons: Selection) -> Condition:
+        numbers = [
+            1 + self.surgeons.position[surgeon.id] for surgeon in self.surgeons.select(surgeons)
+        ]
+        return any_of([]) if case.surgeon is None else case.surgeon.is_in(numbers)
+
+    def works(self, person: Any, day: Any, rooms: Selection = None) -> Condition:
+        """A nurse or anaesthetist staffs one of the rooms that day."""
+        name, when = getattr(person, "id", person), self.calendar.day(day)
+        numbers = {
+            role: 1 + x.position[name] for role, x in self.staff.items() if name in x.position
+        }
+        if not numbers:
+            raise unknown(
+                "nurse or anaesthetist", name, {n for x in self.staff.values() for n in x.by_id}
+            )
+        chosen = [s for s in self.sessions if s.day == when and s.room in self.rooms.select(rooms)]
+        return any_of(
+            s.staff[role].is_in([number]) for s in chosen for role, number in numbers.items()
+        )
+
+    def show(self, var: Var, value: int) -> str:
+        if var.name != "booking":
+            people = self.surgeons if var.name == "surgeon" else self.staff[var.name]
+            return people.items[value - 1].id if value else "nobody"
+        option = self.case(var.where["request"]).option(value)
+        if option is None:
+            return self.unplaced
+        return f"{option.place.id} at {show_value(self.timeline.label(option.start(value)))}"
+
+    def schedule(self, values: Values) -> list[Operation]:
+        return schedule.from_values(self, values)
+
+    def assignment(self, rows: Sequence[Operation]) -> tuple[Values, list[Violation]]:
+        return schedule.to_values(self, rows)
+
+    def disturb(self, rows: Sequence[Operation], happened: Any) -> Disturbance:
+        return events.disturb(self, rows, happened)

@@ -1,0 +1,109 @@
+"""What can happen in a department: an urgent treatment, a cancellation, or any roster event."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
+
+from pydantic import Field
+
+from wardplan.core.base import Clause, Values
+from wardplan.core.errors import Fault, InputError
+from wardplan.models.calendar import DayLabel
+from wardplan.models.data import Data, Id
+from wardplan.models.events import BEGUN, Disturbance, Events, now_in_minutes
+from wardplan.models.roster import events as roster_events
+from wardplan.models.selection import collect, refuse
+from wardplan.models.slots import NEVER
+from wardplan.models.teams.data import Posting, Treatment
+
+if TYPE_CHECKING:
+    from wardplan.models.teams.problem import Teams
+
+
+class Urgent(Treatment):
+    """It must be placed, by default in the shift that is running now."""
+
+    event: Literal["urgent"] = "urgent"
+    day: DayLabel | None = None  # type: ignore[assignment]
+    shift: Id | None = None  # type: ignore[assignment]
+    required: bool = True
+    urgency: Annotated[int, Field(ge=0, le=20)] = 5
+
+
+class Cancellation(Data):
+    event: Literal["cancellation"] = "cancellation"
+    treatment: Id
+
+
+Event = Urgent | Cancellation | roster_events.Absence | roster_events.CoverChange
+
+
+class TeamEvents(Events):
+    events: tuple[Annotated[Event, Field(discriminator="event")], ...] = ()
+
+
+def disturb(department: Teams, schedule: Sequence[Posting], events: TeamEvents) -> Disturbance:
+    now = now_in_minutes(events, department.timeline)
+    treatments = {treatment.id: treatment for treatment in department.data.treatments}
+    placed = {
+        row.treatment: department.minute(row.start)
+        for row in schedule
+        if row.treatment and row.team
+    }
+
+    def apply(event: Event) -> None:
+        if isinstance(event, Cancellation):
+            if placed.get(department.job(event.treatment).id, NEVER) < now:
+                raise InputError(Fault("it has begun, so it cannot be cancelled", "Check `now`."))
+            treatments.pop(event.treatment, None)
+        elif isinstance(event, Urgent):
+            if event.id in department.jobs or event.id in treatments:
+                raise InputError(Fault(f"the id {event.id!r} is taken", "Choose another.", ("id",)))
+            treatments[event.id] = _treatment(department, event, now)
+
+    refuse(collect(apply, events.events, "events"))
+    rows: Any = [row for row in schedule if row.person or row.treatment in treatments]
+    change = roster_events.disturb(department, rows, events, treatments=list(treatments.values()))
+    changed = cast("Teams", change.problem)
+    changed.hold(BEGUN, _begun(changed, change.previous, now))
+    kept = (
+        job.booked.at(treatment=job, says="is put off")
+        for job in changed.jobs.values()
+        if job.id in placed
+    )
+    changed.hold("Treatments put off", kept, firmly=False)
+    new = [job for job in changed.jobs.values() if job.id not in department.jobs]
+    return replace(
+        change, fresh=frozenset(v for job in new for v in (job.var, job.room) if v is not None)
+    )
+
+
+def _treatment(department: Teams, event: Urgent, now: int) -> Treatment:
+    turn = next(
+        (turn for turn in department.turns if now + event.minutes <= turn.span[1]),
+        department.turns[-1],
+    )
+    turn = department.turn(str(event.day or turn.day.id), event.shift or turn.shift)
+    fields = {key: getattr(event, key) for key in Treatment.model_fields}
+    soonest = department.timeline.label(now + event.minutes)
+    return Treatment(
+        **{**fields, "day": turn.day, "shift": turn.shift.id, "due": event.due or soonest}
+    )
+
+
+def _begun(department: Teams, previous: Values, now: int) -> Iterator[Clause]:
+    """A treatment that has begun stays, and no other starts before now. The teams of a shift that
+    is over stay too; in one that is running, they change only if someone leaves."""
+    for turn in (turn for turn in department.turns if turn.span[0] < now):
+        fixed = [var for team in turn.teams for var in team.members.values() if turn.span[1] <= now]
+        for job in turn.jobs:
+            if job.booked.value(previous) and job.start.value(previous) < now:
+                fixed += [var for var in (job.var, job.room) if var is not None]
+            else:
+                yield job.within([(now, NEVER)]).at(treatment=job, says="would start before now")
+        yield from (
+            var.is_in([var.value(previous)]).at(**var.where, says="lies before now")
+            for var in fixed
+        )
