@@ -47,8 +47,8 @@ def blocks(args):
 
 def emergencies(problem, result, count=7):
     chance = random.Random(0)
-    for model_case in chance.sample(result.schedule, count):
-        request = problem.case(model_case.request).request
+    for planned in chance.sample(result.schedule, count):
+        request = problem.case(planned.request).request
         event = {"event": "emergency", "id": "E", "type": request.type, "minutes": 60}
         events = {"now": f"2027-03-01 {chance.randint(8, 11):02}:05", "events": [event]}
         yield timed(wardplan.repair, problem, result, events, time_limit=5)

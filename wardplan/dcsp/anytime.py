@@ -94,12 +94,10 @@ class _Walker:
 
     def _lower(self, position: int, tries: int) -> bool:
         """Lower one violation, while none that matters as much may rise."""
-        search, scorer, changes, current = (
-            self.search,
-            self.search.scorer,
-            self.changes,
-            self.current,
-        )
+        search = self.search
+        scorer = self.search.scorer
+        changes = self.changes
+        current = self.current
         own = scorer.rank[position], -scorer.factor[position]
         for rank in range(1, own[0] + 1):
             for i in scorer.of_rank(rank):

@@ -95,7 +95,7 @@ def _table(text: str, columns: Columns) -> Iterator[tuple[int, dict[str, str]]]:
     for row in dropwhile(lambda row: row != header, reader):
         if row != header and any(cell.strip() for cell in row):
             cells = row + [""] * len(header)
-            yield reader.line_num, {key: cells[i].strip() for key, i in positions.items()}
+            yield reader.line_num, {key: " ".join(cells[i].split()) for key, i in positions.items()}
 
 
 def _date(text: str, order: str | None) -> dt.date:
@@ -123,7 +123,8 @@ def _convert(key: str, cells: dict[str, str], settings: LogMapping) -> Any:
         if not match or not day:
             raise ValueError("Write a date and time, or map a `date` column as well")
         return dt.datetime.combine(_date(day, settings.date_order), parse_clock(match[2]))
-    return text
+    # A spreadsheet may write the room 1 as 1.0.
+    return re.sub(r"^(\d+)\.0$", r"\1", text)
 
 
 def _cases(text: str, settings: LogMapping) -> Iterator[dict[str, Any]]:

@@ -51,11 +51,9 @@ class Portfolio:
             view.attempt(arm.take_turn)
             seconds, gain = time.monotonic() - started, search.gains() - credit
             with self._lock:
-                arm.busy, arm.seconds, arm.gain = (
-                    arm.busy - 1,
-                    arm.seconds + seconds,
-                    arm.gain + gain,
-                )
+                arm.busy = arm.busy - 1
+                arm.seconds = arm.seconds + seconds
+                arm.gain = arm.gain + gain
                 spent = search.stats.setdefault("seconds_by_step", {})
                 spent[arm.name] = round(spent.get(arm.name, 0) + seconds, 3)
                 gained = search.stats.setdefault("gain_by_step", {})

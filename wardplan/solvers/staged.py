@@ -37,10 +37,8 @@ def in_stages(search: Search, stages: Sequence[Stage], method: Callable[[Search]
         share = search.within(search.remaining / (len(stages) - turn))
         inner = stage_search(share, stages, turn, values)
         # What was planned on the old outcome of an earlier stage may be of no use now.
-        blank = values.copy()
-        blank[[var.index for var in stage.variables]] = search.structure.nearest(None)[
-            [v.index for v in stage.variables]
-        ]
+        blank, own = values.copy(), [var.index for var in stage.variables]
+        blank[own] = search.structure.nearest(None)[own]
         inner.keep(inner.scorer.score(inner.structure.nearest(values)))
         inner.keep(inner.scorer.score(inner.structure.nearest(blank)))
         inner.attempt(method)

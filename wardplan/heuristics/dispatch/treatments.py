@@ -71,10 +71,8 @@ class Dispatcher:
     def _openings(self, job: Job, clock: _Clock) -> list[int]:
         """The team's next start, after a break if it needs one, and then each later one."""
         data, option = self.plan.department.data, job.options[clock.team.id - 1]
-        most, steps = (
-            data.max_work_minutes or NEVER,
-            -(-option.minutes // option.step) * option.step,
-        )
+        most = data.max_work_minutes or NEVER
+        steps = -(-option.minutes // option.step) * option.step
         allowed, found = self.plan.search.structure.domains[job.var.index], []
         for value in option.starting(clock.free, NEVER) if steps <= most else ():
             start = option.start(value)

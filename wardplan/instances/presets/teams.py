@@ -31,10 +31,8 @@ def teams(
         position: [f"{position[:2].title()}{n + 1}" for n in range(size)]
         for position, size in sizes.items()
     }
-    dates, everyone = (
-        [_MONDAY + dt.timedelta(i) for i in range(days)],
-        [n for x in names.values() for n in x],
-    )
+    dates = [_MONDAY + dt.timedelta(i) for i in range(days)]
+    everyone = [n for x in names.values() for n in x]
     needs = {position: max(1, round(quota * size)) for position, size in sizes.items()}
     doctors, count = names["senior"] + names["assistant"], needs["assistant"]
     slots = [

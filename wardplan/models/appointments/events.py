@@ -122,9 +122,8 @@ class _Editor:
         if isinstance(event, Patient):
             self._admit(event)
         elif isinstance(event, WorkplaceDown):
-            place = self.workplaces[
-                self.clinic.workplace_directory.one(event.workplace, "workplace").id
-            ]
+            name = self.clinic.workplace_directory.one(event.workplace, "workplace").id
+            place = self.workplaces[name]
             period = event.period(self.clinic.timeline, self.now)
             self.workplaces[place.id] = place.model_copy(update={"closed": (*place.closed, period)})
         else:

@@ -23,10 +23,8 @@ if TYPE_CHECKING:
 def from_values(clinic: Appointments, values: Values) -> list[Booking]:
     rows, reasons, label = [], Reasons(clinic, values), clinic.timeline.label
     for visit in clinic.appointments():
-        value, names = (
-            visit.var.value(values),
-            {"patient": visit.patient.id, "appointment": visit.id},
-        )
+        value = visit.var.value(values)
+        names = {"patient": visit.patient.id, "appointment": visit.id}
         if option := visit.option(value):
             start = option.start(value)
             times = {"start": label(start), "end": label(start + option.minutes)}

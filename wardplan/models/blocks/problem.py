@@ -69,10 +69,8 @@ class Blocks(Problem[Block]):
         self.calendar.select(list(ward.days))
 
     def _read(self, block: Block) -> tuple[Var, int]:
-        room, day = (
-            self.room_directory.one(block.room, "room"),
-            self.calendar.day(str(block.day), "day"),
-        )
+        room = self.room_directory.one(block.room, "room")
+        day = self.calendar.day(str(block.day), "day")
         if day not in self.days:
             raise InputError(Fault(f"the rooms are not open on {day}", "See `open`.", ("day",)))
         return self.holder[room, day], self.number(block.ward)

@@ -53,10 +53,8 @@ class Roster(Problem[Assignment]):
         self.days, self.people = self.calendar.days, ward.staff
         self.shifts, self.tasks = ward.shifts, ward.tasks
         self.directory = Directory(ward.staff, "person", "people")
-        shifts, tasks = (
-            Directory(self.shifts, "shift", "shifts"),
-            Directory(self.tasks, "task", "tasks"),
-        )
+        shifts = Directory(self.shifts, "shift", "shifts")
+        tasks = Directory(self.tasks, "task", "tasks")
         self.duties = Duties(shifts, tasks, ward.double_shifts, ward.timezone)
         self.model = Model(ward.name)
         axes = {"person": self.people, "day": self.days}

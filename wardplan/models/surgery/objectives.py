@@ -45,9 +45,8 @@ def _overtime(theatres: Surgery) -> Iterator[Clause]:
 
 def _room_time(theatres: Surgery) -> Iterator[Clause]:
     for session in theatres.sessions:
-        span = use_of_place(theatres.candidates(session), theatres.timeline.day_span(session.day))[
-            1
-        ]
+        day = theatres.timeline.day_span(session.day)
+        _, span, _ = use_of_place(theatres.candidates(session), day)
         yield cost(span).at(room=session.room, day=session.day, unit=MINUTES)
 
 

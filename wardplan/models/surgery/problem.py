@@ -46,10 +46,8 @@ class Surgery(Problem[Operation]):
         data = self.data
         self.calendar = Calendar(data.start, data.days, holidays=data.holidays)
         self.days, self.timeline = self.calendar.days, Timeline(self.calendar, data.timezone)
-        self.rooms, self.types = (
-            Directory(data.rooms, "room", "rooms"),
-            Directory(data.types, "type", "types"),
-        )
+        self.rooms = Directory(data.rooms, "room", "rooms")
+        self.types = Directory(data.types, "type", "types")
         self.requests = Directory(data.requests, "request", "requests")
         self.surgeons = Directory(data.surgeons, "surgeon", "surgeons")
         nurses = Directory(data.nurses, "nurse", "nurses")

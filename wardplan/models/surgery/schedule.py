@@ -55,10 +55,8 @@ def _read(theatres: Surgery, row: Operation) -> tuple[dict[Var, int], str]:
     value, wrong = option.nearest(start)
     if value is None:
         return {}, wrong
-    found, posts = (
-        {case.var: value},
-        {"surgeon": case.surgeon, **_staff_at(theatres, room.id, start)},
-    )
+    found = {case.var: value}
+    posts = {"surgeon": case.surgeon, **_staff_at(theatres, room.id, start)}
     for role, people in {"surgeon": theatres.surgeons, **theatres.staff}.items():
         if (name := getattr(row, role)) is not None:
             number = 1 + people.position[people.one(name, role).id]

@@ -106,10 +106,8 @@ class Teams(Roster):
         for key in "earliest", "due", "preferred":
             if getattr(treatment, key) is not None:
                 self.timeline.minute(getattr(treatment, key), key)
-        places, owner = (
-            [(team, treatment.minutes) for team in turn.teams],
-            f"{turn.day.id} {turn.shift.id}",
-        )
+        places = [(team, treatment.minutes) for team in turn.teams]
+        owner = f"{turn.day.id} {turn.shift.id}"
         where = {"treatment": treatment}
         var, options = slot_variable(
             self.model,
@@ -131,9 +129,8 @@ class Teams(Roster):
 
     def turn(self, day: Any, shift: Any) -> Turn:
         """One shift of one day, with its `teams` and `jobs`."""
-        return self._turns[
-            self.calendar.day(day, "day").index, self.duties.shifts.one(shift, "shift").id
-        ]
+        name = self.duties.shifts.one(shift, "shift").id
+        return self._turns[self.calendar.day(day, "day").index, name]
 
     def job(self, treatment: Any) -> Job:
         """It has `data`, the condition `booked`, and `start` and `end` in minutes."""

@@ -87,10 +87,8 @@ def breaks(department: Teams) -> Iterator[Clause]:
     data = department.data
     if data.max_work_minutes is None:
         return
-    most, pause = (
-        data.max_work_minutes // data.step_minutes,
-        -(-data.break_minutes // data.step_minutes),
-    )
+    most = data.max_work_minutes // data.step_minutes
+    pause = -(-data.break_minutes // data.step_minutes)
     for turn in department.turns:
         for i, team in enumerate(turn.teams if turn.jobs else ()):
             rested = Breaks([(job, job.options[i]) for job in turn.jobs], most, pause)

@@ -62,10 +62,8 @@ class Disjunctive(Filter):
         """
         windows = []
         for task in tasks:
-            (earliest, latest), size = (
-                task.window(),
-                task.length + self.constraint.least_setup,
-            )
+            (earliest, latest) = task.window()
+            size = task.length + self.constraint.least_setup
             opens, closes = (earliest, latest + size) if sign > 0 else (-latest - size, -earliest)
             windows.append((opens, closes, size, task))
         windows.sort(key=lambda window: window[0])

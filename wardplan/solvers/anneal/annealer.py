@@ -41,10 +41,8 @@ def _compile(search: Search, rank: int) -> _Compiled:
     for owner, line in enumerate(lines):
         seat[line, 0], seat[line, 1] = owner, np.arange(len(line))
     offered = search.problem.exchangeable() if search.problem else []
-    groups, group_of = (
-        [np.array([v.index for v in g], np.int64) for g in offered],
-        np.full(size, -1),
-    )
+    groups = [np.array([v.index for v in g], np.int64) for g in offered]
+    group_of = np.full(size, -1)
     for number, group in enumerate(groups):
         group_of[group] = number
     moves = kernel.Moves(

@@ -157,11 +157,9 @@ class GraphBuilder:
         self.tasks += len(tasks)
         if isinstance(constraint, Cumulative):
             origin = min(x.start.bounds[0] for x in intervals)
-            row[kernel.CAPACITY], row[kernel.ORIGIN], row[kernel.GRAIN] = (
-                constraint.capacity,
-                origin,
-                constraint.grain,
-            )
+            row[kernel.CAPACITY] = constraint.capacity
+            row[kernel.ORIGIN] = origin
+            row[kernel.GRAIN] = constraint.grain
             self.loads += (
                 max(x.start.bounds[1] + x.duration.bounds[1] for x in intervals) - origin
             ) // constraint.grain + 1

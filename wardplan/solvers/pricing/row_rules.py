@@ -96,10 +96,8 @@ class RowRules:
         form = self.features.form(expr)
         ids, weights = form.flat()
         variables = self.features.variable[ids]
-        days, values = (
-            np.searchsorted(self.variables, variables),
-            ids - self.features.shift[variables],
-        )
+        days = np.searchsorted(self.variables, variables)
+        values = ids - self.features.shift[variables]
         amounts = np.zeros(self.ids.shape, dtype=np.int64)
         np.add.at(amounts, (days, values - self.values.start), weights)
         windows = [(window, factor) for factor, part in form.rest for window in self._windows(part)]

@@ -64,11 +64,9 @@ def _test(condition: Condition) -> Function:
         case In(var=var, allowed=allowed):
             return lambda x: x[var.index] in allowed
         case Between(low=low, high=high):
-            inner, least, most = (
-                function(condition.expr),
-                -inf if low is None else low,
-                inf if high is None else high,
-            )
+            inner = function(condition.expr)
+            least = -inf if low is None else low
+            most = inf if high is None else high
             return lambda x: least <= inner(x) <= most
         case Not():
             inner = function(condition.inner)

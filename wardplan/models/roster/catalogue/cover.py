@@ -87,10 +87,8 @@ class SkillMix(ShiftRule):
     def constraints(self, roster: Roster, /) -> Iterator[Clause]:
         who = " or ".join(self.people)
         for day, shift in self.slots(roster):
-            skilled, everyone = (
-                roster.on_duty(day, shift, people=self.people),
-                roster.on_duty(day, shift),
-            )
+            skilled = roster.on_duty(day, shift, people=self.people)
+            everyone = roster.on_duty(day, shift)
             if (self.min, self.max) != (None, None):
                 yield skilled.between(self.min, self.max).at(day=day, shift=shift)
             for share, sign, side in (self.min_share, 1, "short of"), (self.max_share, -1, "over"):

@@ -57,10 +57,8 @@ class Sharing(RosterRule):
         }
         for person, load, carry, (base, weight) in zip(people, loads, carried, terms, strict=True):
             down, up = rounded[weight]
-            below, above = (
-                load + carry - base >= down - tolerance,
-                load + carry - base <= up + tolerance,
-            )
+            below = load + carry - base >= down - tolerance
+            above = load + carry - base <= up + tolerance
             yield below.at(person=person, unit=unit, says="{amount} below a fair share")
             yield above.at(person=person, unit=unit, says="{amount} above a fair share")
 
