@@ -40,34 +40,41 @@ def blocks(args):
                 wardplan.generate("blocks", variant=variant, objective=objective, seed=seed)
                 for seed in range(args.seeds)
             )
-            runs = [timed(wardplan.solve, plan, time_limit=5) for plan in plans]
+            runs = [timed(wardplan.solve, plan, time_limit=args.time_limit) for plan in plans]
             proved = sum(result.status == "optimal" for result, _ in runs)
             row(variant, objective, f"{proved} of {len(runs)}", max(s for _, s in runs))
 
 
-def emergencies(problem, result, count=7):
-    chance = random.Random(0)
-    for planned in chance.sample(result.schedule, count):
-        request = problem.case(planned.request).request
-        event = {"event": "emergency", "id": "E", "type": request.type, "minutes": 60}
-        events = {"now": f"2027-03-01 {chance.randint(8, 11):02}:05", "events": [event]}
-        yield timed(wardplan.repair, problem, result, events, time_limit=5)
-
-
 def surgery(args):
-    header(
-        "seed", "method", "utility", "bound", "gap %", "emergencies fitted", "median s", "worst s"
-    )
+    header("seed", "method", "utility", "bound", "gap %")
     for seed in range(args.seeds):
         problem = wardplan.generate("surgery-day", seed=seed)
         for method in ["auto", "cpsat"][: 2 if seed == 0 else 1]:
             result = wardplan.solve(problem, method, time_limit=args.time_limit)
             gap = result.found and result.bound and 100 * (1 - result.objective / result.bound)
-            repairs = list(emergencies(problem, result)) if method == "auto" else []
-            seconds = [s for _, s in repairs]
-            fitted = f"{sum(repair.found for repair, _ in repairs)} of {len(repairs)}"
-            more = (fitted, statistics.median(seconds), max(seconds)) if repairs else ("", "", "")
-            row(seed, method, result.objective, result.bound, gap, *more)
+            row(seed, method, result.objective, result.bound, gap)
+
+
+def emergency(args):
+    """An hour's operation comes into a full day, with a short limit and with time for a proof."""
+    problem, chance = wardplan.generate("surgery-day"), random.Random(0)
+    day = wardplan.solve(problem, time_limit=args.time_limit / 3)
+    kinds = [problem.case(planned.request).type.id for planned in chance.sample(day.schedule, 7)]
+    events = [
+        {
+            "now": f"2027-03-01 {chance.randint(8, 11):02}:05",
+            "events": [{"event": "emergency", "id": "E", "type": kind, "minutes": 60}],
+        }
+        for kind in kinds
+    ]
+    header("limit s", "fitted", "put off", "changes", "proved least", "median s", "worst s")
+    for limit in 1.8, 10:
+        runs = [timed(wardplan.repair, problem, day, x, time_limit=limit) for x in events]
+        done, seconds = [repair for repair, _ in runs if repair.found], [s for _, s in runs]
+        totals = (-sum(repair.levels[level] for repair in done) for level in (0, 1))
+        proved = sum(repair.stats["least_change_proved"] for repair in done)
+        times = statistics.median(seconds), max(seconds)
+        row(limit, f"{len(done)} of {len(runs)}", *totals, proved, *times)
 
 
 def long_list(args):
@@ -102,16 +109,11 @@ def teams(args):
 def log(args):
     path = DATA / "case-log" / "2022_Q1_OR_Utilization.csv"
     header("schedule", "days", "days with a clash", "room-hours", "overtime hours", "days proved")
-    for pooled in False, True:
-        days = list(wardplan.import_cases(path, {**LOG_MAPPING, "pool_rooms": pooled}).values())
-        if not pooled:
-            verdicts = [wardplan.check(day.problem, day.booked) for day in days]
-            _log_row("as booked", verdicts, "")
-        results = [wardplan.solve(day.problem, time_limit=args.time_limit / 60) for day in days]
-        pairs = [(day, result) for day, result in zip(days, results, strict=True) if result.found]
-        verdicts = [wardplan.check(day.problem, result) for day, result in pairs]
-        proved = sum(result.status == "optimal" for result in results)
-        _log_row("ours, any room" if pooled else "ours, the service's rooms", verdicts, proved)
+    days = list(wardplan.import_cases(path, LOG_MAPPING).values())
+    _log_row("as booked", [wardplan.check(day.problem, day.booked) for day in days], "")
+    results = [(day, wardplan.solve(day.problem, time_limit=args.time_limit / 20)) for day in days]
+    verdicts = [wardplan.check(day.problem, result) for day, result in results if result.found]
+    _log_row("ours", verdicts, sum(result.status == "optimal" for _, result in results))
 
 
 def _log_row(name, verdicts, proved):
@@ -123,4 +125,4 @@ def _log_row(name, verdicts, proved):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [blocks, surgery, long_list, teams, log])
+    run_parts(__doc__, [blocks, surgery, emergency, long_list, teams, log])

@@ -7,6 +7,9 @@ import wardplan as wp
 from tests.support.commands import answer
 from wardplan.models.teams import Colleague, Teams, team_utility
 from wardplan.models.teams.data import POSITIONS
+from wardplan.solvers.cpsat.method import cpsat
+from wardplan.solvers.run import new_search
+from wardplan.solvers.staged import in_stages
 
 
 def department(staff, treatments=(), teams=2, **fields):
@@ -87,7 +90,17 @@ def test_dispatch_obeys_a_users_rule_in_every_stage():
 
 def test_auto_is_never_worse_than_dispatch():
     problem = wp.generate("teams", staff=40, days=1)
-    assert wp.solve(problem, time_limit=3).levels <= wp.solve(problem, "dispatch").levels
+    best, quick = wp.solve(problem, time_limit=3), wp.solve(problem, "dispatch")
+    assert best.levels <= quick.levels
+
+
+def test_a_gain_in_one_stage_does_not_leave_the_later_ones_empty():
+    problem = wp.generate("teams", staff=40, days=2)
+    search = new_search(problem.model, 60, 1, 0)
+    search.problem = problem
+    in_stages(search, problem.stages()[:1], cpsat)
+    assert search.best.costs[0] < wp.solve(problem, "dispatch").objective * problem.model.scale
+    assert any(job.booked.value(search.best.values) for job in problem.jobs.values())
 
 
 @pytest.mark.parametrize("method", ["auto", "dispatch"])

@@ -24,8 +24,9 @@ _WIDE = 32
 _TINY, _SMALL = 300, 2000
 # The size that CP-SAT can load and presolve in a fair share of each second of the limit.
 _SIZE_PER_SECOND = 400
+_DIVED_PER_SECOND = 1000
 _STARTER_SHARE, _EXACT_SHARE, _FIRST_TRY_SECONDS = 0.8, 0.35, 1.0
-_FINDING_SHARE, _STAGES_SHARE = 0.1, 0.9
+_FINDING_SHARE = 0.1
 _NEARLY_PROVED, _FEW_UNITS = 0.01, 5
 
 
@@ -36,9 +37,8 @@ def auto(search: Search) -> None:
     structure = search.structure
     size = int(structure.sizes[structure.movable].clip(max=_WIDE).sum())
     if size > _SMALL and search.problem and (stages := search.problem.stages()):
-        search.within(_STAGES_SHARE * search.remaining).attempt(
-            partial(in_stages, stages=stages, method=auto)
-        )
+        in_stages(search, stages, auto)
+        search.tick()
     has_rows = bool(structure.axes) and not structure.intervals
     if size <= _TINY:
         cpsat(search)
@@ -59,7 +59,7 @@ def auto(search: Search) -> None:
 
     melt, stir = annealing_arms()
     arms = [lns_arm(), melt, stir]
-    if structure.intervals and loadable:
+    if structure.intervals and size <= _DIVED_PER_SECOND * search.remaining:
         arms.insert(0, diving_arm())
     pricer = Pricer(search) if has_rows else None
     if not (pricer and pricer.split.compiled and pricer.split.rows_suffice):

@@ -8,12 +8,13 @@ import numpy as np
 
 from wardplan.core.base import Values
 from wardplan.models.problem import Stage
+from wardplan.solvers.registry import prepare
 from wardplan.solvers.search import Search
 
 
 def stage_search(search: Search, stages: Sequence[Stage], turn: int, values: Values) -> Search:
     """The rules whose last variable is in this stage, with every other variable as in `values`."""
-    stage_of = np.zeros(len(values), dtype=int)
+    stage_of = np.full(len(values), len(stages))
     for number, stage in enumerate(stages):
         stage_of[[var.index for var in stage.variables]] = number
     own = [entry for entry in search.model.entries if stage_of[entry.scope].max(initial=0) == turn]
@@ -30,21 +31,39 @@ def stage_search(search: Search, stages: Sequence[Stage], turn: int, values: Val
     return inner
 
 
+def _completed(search: Search, settled: Sequence[Stage], values: Values) -> Values | None:
+    """The problem's quick heuristics plan the later stages anew, on these as they are."""
+    assert search.problem
+    inner, domains = search.fork(search.model.copy(), values), list(search.structure.domains)
+    for var in (var for stage in settled for var in stage.variables):
+        domains[var.index] = (var.value(values),)
+    inner.problem, inner.structure.domains = search.problem, domains
+    inner.keep(inner.scorer.score(values))
+    for name in search.problem.starters:
+        inner.attempt(prepare(name, {}))
+    return inner.best.values if inner.best else None
+
+
 def in_stages(search: Search, stages: Sequence[Stage], method: Callable[[Search], None]) -> None:
-    """Time that a stage does not need goes to the later ones."""
+    """Time that a stage does not need goes to the later ones.
+
+    Only whole schedules are offered, so a gain in one stage never leaves the next one empty.
+    """
     values = search.start_values()
     for turn, stage in enumerate(stages):
         share = search.within(search.remaining / (len(stages) - turn))
         inner = stage_search(share, stages, turn, values)
-        # What was planned on the old outcome of an earlier stage may be of no use now.
+        # With no heuristic, what was planned on an earlier stage's old outcome may not fit now.
         blank, own = values.copy(), [var.index for var in stage.variables]
         blank[own] = search.structure.nearest(None)[own]
-        inner.keep(inner.scorer.score(inner.structure.nearest(values)))
-        inner.keep(inner.scorer.score(inner.structure.nearest(blank)))
+        for start in values, blank:
+            inner.keep(inner.scorer.score(inner.structure.nearest(start)))
         inner.attempt(method)
         if turn == 0 and inner.findings.infeasible:
             search.prove_infeasible()
         if inner.best is None:
             return
-        values = inner.best.values
-    search.offer(values)
+        if (inner.best.values != values).any():
+            values = inner.best.values
+            if (whole := _completed(search, stages[: turn + 1], values)) is not None:
+                values = search.offer(whole).values

@@ -33,9 +33,11 @@ def dispatch(
     if old is None or not plan.take(
         {var: var.value(old) for var in (*shifts.variables, *teams.variables)}
     ):
-        staff_shifts(plan, alpha, stimulus)
-        for turn in department.turns:
-            build_teams(plan, turn)
+        if not plan.keep_fixed(shifts.variables):
+            staff_shifts(plan, alpha, stimulus)
+        if not plan.keep_fixed(teams.variables):
+            for turn in department.turns:
+                build_teams(plan, turn)
     for turn in department.turns:
         Dispatcher(plan, turn, lookahead, patience).run()
     give_rooms(plan)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from wardplan.core.errors import MethodError
 from wardplan.core.variables import Var
@@ -25,6 +25,14 @@ class Plan:
 
     def is_fixed(self, var: Var) -> bool:
         return not self.search.structure.movable[var.index]
+
+    def keep_fixed(self, stage: Sequence[Var]) -> bool:
+        """Take over a stage if all of it is decided already."""
+        if not all(map(self.is_fixed, stage)):
+            return False
+        for var in stage:
+            self.put(var, var.value(self.values))
+        return True
 
     def take(self, move: Mapping[Var, int]) -> bool:
         """Make the whole move if no rule stands against it."""

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from wardplan.core.arithmetic import maximum
-from wardplan.core.base import Clause
+from wardplan.core.arithmetic import maximum, total
+from wardplan.core.base import Clause, Expr
 from wardplan.core.counting import weighted_count
 from wardplan.core.places import MINUTES
 from wardplan.core.rules import Rule, cost, reward
 from wardplan.models.slots import use_of_place
 from wardplan.models.surgery.built_in import surgeons_for
-from wardplan.models.surgery.cases import Case
+from wardplan.models.surgery.cases import Case, Session
 from wardplan.models.surgery.data import Theatres
 
 if TYPE_CHECKING:
@@ -35,19 +35,31 @@ def _expertise(theatres: Surgery) -> Iterator[Clause]:
             yield reward(level).at(request=case, owner=case.ward)
 
 
+def _use(theatres: Surgery, session: Session) -> tuple[Expr, Expr]:
+    """When a room's day ends, and the minutes from its first start to then.
+
+    Neither is less than its operations and turnovers need. That says nothing new of a valid
+    schedule, but gives solvers a bound, and an overbooked room no discount.
+    """
+    day, turnover = theatres.timeline.day_span(session.day), theatres.data.turnover_minutes
+    cases = theatres.candidates(session)
+    last_end, span, _ = use_of_place(cases, day)
+    work = total((o.minutes + turnover) * theatres.in_session(case, session) for case, o in cases)
+    needed = work - turnover
+    # What has begun may have done so before the room was to open.
+    opens = day[0] if theatres.begun else session.hours[0][0]
+    return maximum(last_end + day[0], opens + needed), maximum(span, needed)
+
+
 def _overtime(theatres: Surgery) -> Iterator[Clause]:
     for session in theatres.sessions:
-        day = theatres.timeline.day_span(session.day)
-        last_end = use_of_place(theatres.candidates(session), day)[0]
-        over = maximum(0, last_end + day[0] - session.hours[-1][1])
+        over = maximum(0, _use(theatres, session)[0] - session.hours[-1][1])
         yield cost(over).at(room=session.room, day=session.day, unit=MINUTES)
 
 
 def _room_time(theatres: Surgery) -> Iterator[Clause]:
     for session in theatres.sessions:
-        day = theatres.timeline.day_span(session.day)
-        _, span, _ = use_of_place(theatres.candidates(session), day)
-        yield cost(span).at(room=session.room, day=session.day, unit=MINUTES)
+        yield cost(_use(theatres, session)[1]).at(room=session.room, day=session.day, unit=MINUTES)
 
 
 def rules_for(data: Theatres) -> Iterator[Rule]:

@@ -55,6 +55,8 @@ class Encoder(Resources):
                 self.cumulative(constraint, when)
             case AllDifferent() if not when and not constraint.ignore:
                 self._over("all_diff", constraint.items)
+            case AllDifferent() if all(map(self._is_listed, constraint.items)):
+                self._each_value_once(constraint, when)
             case Table() if not when and constraint.items and constraint.rows:
                 self._table(constraint)
             case Automaton() if not when and len(constraint.row) and constraint.transitions:
@@ -123,6 +125,23 @@ class Encoder(Resources):
                 builder.constraint().at_most_one.literals.extend(first + second)
                 return
         builder.clause([*unless, *(~self.member(index, step) for index, step in window)])
+
+    def _is_listed(self, item: Expr) -> bool:
+        return isinstance(item, Var) and (
+            item.index not in self.domains or self.has_choices(item.index)
+        )
+
+    def _each_value_once(self, constraint: AllDifferent, when: Sequence[int]) -> None:
+        takers: dict[int, Linear] = {}
+        for index in (item.index for item in constraint.items if isinstance(item, Var)):
+            free = index in self.domains
+            for value, literal in (
+                self.choices(index) if free else {self.values.item(index): TRUE}
+            ).items():
+                if value not in constraint.ignore:
+                    takers.setdefault(value, Linear()).add_literal(literal)
+        for taken in takers.values():
+            self.builder.require(taken, None, 1, when)
 
     def _over(self, kind: str, items: Iterable[Expr]) -> Any:
         """A new CP-SAT constraint of that kind on these expressions."""

@@ -32,6 +32,8 @@ def _rows(builder: Builder) -> Iterator[tuple[Linear, float, float]]:
             yield from ((_sum([*unless, x]), 1, math.inf) for x in constraint.bool_and.literals)
         elif constraint.has_exactly_one() and not unless:
             yield _sum(constraint.exactly_one.literals), 1, 1
+        elif constraint.has_at_most_one() and not unless:
+            yield _sum(constraint.at_most_one.literals), 0, 1
         elif constraint.has_linear() and not unless:
             linear, ends = constraint.linear, list(constraint.linear.domain)
             yield Linear(0, dict(zip(linear.vars, linear.coeffs, strict=True))), ends[0], ends[-1]
