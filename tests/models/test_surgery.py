@@ -205,3 +205,47 @@ def test_dives_give_checked_schedules_and_reach_the_optimum_of_a_small_day():
     for _ in range(20):
         diver.step(search)
     assert wp.check(problem, search.best.values).objective == wp.solve(problem, "cpsat").objective
+
+
+def test_a_night_session_runs_past_midnight_with_its_own_staff_and_ward():
+    night = {
+        "open": {"start": "22:00", "end": "04:00"},
+        "rooms": [{"id": "R1"}],
+        "blocks": [{"room": "R1", "day": "2027-03-01", "ward": "W"}],
+        "types": [{"id": "long", "minutes": 120, "anaesthetist": "senior"}],
+        "requests": [{"id": f"P{n}", "type": "long", "ward": "W"} for n in range(4)],
+    }
+    for days, rank, planned in (1, "senior", 3), (2, "senior", 3), (2, "intern", 0):
+        staff = [{"id": "A", "rank": rank, "days": "mon"}]
+        result = wp.solve(Surgery(day(**night, days=days, anaesthetists=staff)))
+        assert [row.anaesthetist for row in result.schedule] == ["A"] * planned
+
+
+def test_absent_staff_work_no_overtime():
+    staff = [{"id": "A", "absent": {"start": at("11:00")}}]
+    problem = Surgery(day(requests=requests(P1="short"), anaesthetists=staff, overtime_minutes=60))
+    rows = [[{**operations(f"P1 R1 {x}")[0], "anaesthetist": "A"}] for x in ("10:00", "11:00")]
+    assert [wp.check(problem, schedule).valid for schedule in rows] == [True, False]
+
+
+def test_a_running_operation_keeps_its_staff():
+    problem = Surgery(
+        day(requests=requests(P1="long", P2="short"), anaesthetists=[{"id": "A"}, {"id": "B"}])
+    )
+    first, second = operations("P1 R1 08:00", "P2 R2 09:00")
+    rows = [{**first, "anaesthetist": "A"}, {**second, "anaesthetist": "B"}]
+    lost = {"now": at("08:30"), "events": [{"event": "staff_lost", "person": "B"}]}
+    after = wp.repair(problem, rows, lost).schedule
+    assert [(row.room, row.anaesthetist) for row in after] == [("R1", "A"), ("R1", "A")]
+
+
+def test_a_rule_cannot_forbid_an_overrun():
+    early = {"rule": "times", "requests": "P1", "within": {"start": "08:00", "end": "09:00"}}
+    overrun = {"event": "overrun", "request": "P1", "extra_minutes": 30}
+    assert mend(overrun, "08:50", rules=[early])["P1"] == "R1 08:00"
+
+
+def test_a_ward_that_nothing_else_knows_gets_a_warning():
+    blocks = [{"room": "R1", "day": "2027-03-01", "ward": "Ortho"}]
+    with pytest.warns(UserWarning, match="Did you mean 'Ortho'"):
+        Surgery(day(blocks=blocks, requests=[{"id": "P", "type": "short", "ward": "Orthp"}]))

@@ -115,3 +115,22 @@ def test_an_urgent_treatment_replans_only_what_has_not_begun(method, here):
     assert begun
     assert all(row in repair.schedule for row in begun)
     assert next(row for row in repair.schedule if row.treatment == "T8").start.hour >= 9
+
+
+def test_finished_work_stands_when_its_team_goes_home():
+    problem = department(
+        colleagues(1), [{"id": "T", "minutes": 60, "due": "2027-03-01 09:00"}], rules=[]
+    )
+    before = wp.solve(problem)
+    gone = {"event": "absence", "person": "nurse0", "days": "mon"}
+    first = wp.repair(problem, before, {"now": "2027-03-01 10:00", "events": [gone]})
+    assert [row.start.hour for row in first.schedule if row.treatment] == [8]
+    urgent = {"event": "urgent", "id": "U", "minutes": 60}
+    assert wp.repair(first.problem, first, {"events": [urgent]}).status == "infeasible"
+
+
+def test_a_treatment_cannot_be_moved_to_another_day():
+    problem = department(colleagues(1), [{"id": "T", "minutes": 60}], days=2)
+    rows = [vars(row) for row in wp.solve(problem, "dispatch").schedule]
+    rows[-1] = {**rows[-1], "day": "2027-03-02"}
+    assert [violation.rule for violation in wp.check(problem, rows).violations] == ["A proper slot"]

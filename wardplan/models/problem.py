@@ -92,6 +92,10 @@ class Problem(ABC, Generic[Row]):
         """An order in which to decide the variables, if the whole is too much at once."""
         return []
 
+    def facts(self) -> set[int]:
+        """The variables of what has begun, which are pinned and can no longer be helped."""
+        return set()
+
     def hint(self) -> Values | None:
         """An assignment that the data itself suggests."""
         return None
@@ -137,6 +141,10 @@ class Problem(ABC, Generic[Row]):
             rule.name, rule.constraints(self), weight=rule.weight, level=rule.level
         )
         self._own.update(made)
+        if facts := self.facts():
+            # A hard constraint lapses if all that it speaks of has begun.
+            hard = (entry for entry in made if entry.weight is None and len(entry.scope))
+            self.model.remove([entry for entry in hard if facts.issuperset(entry.scope)])
         if getattr(rule, "derived", False):
             self._derived.append((rule, made))
         if len(self.model.variables) > variables:

@@ -109,7 +109,9 @@ class Timeline:
         end = self.length if period.end is None else self.minute(period.end, "end", end=True)
         return self.minute(period.start, "start"), end
 
-    def spans(self, windows: Sequence[Window] | None) -> list[Span]:
+    def spans(
+        self, windows: Sequence[Window] | None, *, opening_on: Day | None = None
+    ) -> list[Span]:
         """The time that the windows cover, in order and merged; for None, all of it."""
         if windows is None:
             return [(0, self.length)]
@@ -118,6 +120,7 @@ class Timeline:
             (self._on(day.date, w.start), self._on(day.date, w.end, later=w.end <= w.start))
             for w in windows
             for day in self.calendar.select(w.days, past=1)
+            if opening_on in (None, day)
         ):
             if merged and start <= merged[-1][1]:
                 merged[-1] = merged[-1][0], max(end, merged[-1][1])

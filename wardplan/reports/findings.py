@@ -48,6 +48,11 @@ def print_comparison(console: Console, comparison: Comparison) -> None:
             print_lines(
                 console, [item.error] if item.error else [v.message for v in item.violations]
             )
+    if len(reference.model.levels) > 1:
+        say(
+            console,
+            "Objectives and gaps are the first level's; for later ones, see what each loses on.",
+        )
     if comparison.proven:
         say(console, f"Gaps are to the proved optimum, {figure(comparison.bound)}.")
     elif comparison.bound is not None:

@@ -91,18 +91,15 @@ class Appointments(Problem[Booking]):
         self.model.add(PINNED, visit.var.is_in([value]).at(**visit.var.where, says=says))
 
     def apply(self, rule: RuleLike) -> None:
-        """A hard constraint lapses if all it speaks of has begun or is cancelled."""
+        """A hard constraint lapses if it speaks only of cancelled appointments."""
         known, self._named_cancelled = len(self.model.entries), False
         super().apply(rule)
-        begun = {visit.var.index for visit in self.pinned if self.has_begun(visit)}
-        if begun or self._named_cancelled:
-            self.model.remove(
-                entry
-                for entry in self.model.entries[known:]
-                if entry.weight is None
-                and begun.issuperset(entry.scope)
-                and (len(entry.scope) or self._named_cancelled)
-            )
+        if self._named_cancelled:
+            made = self.model.entries[known:]
+            self.model.remove([x for x in made if x.weight is None and not len(x.scope)])
+
+    def facts(self) -> set[int]:
+        return {visit.var.index for visit in self.pinned if self.has_begun(visit)}
 
     def has_begun(self, visit: Visit) -> bool:
         """It is pinned to a start before `now`, so it is a fact and no longer a plan."""

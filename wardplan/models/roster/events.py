@@ -57,19 +57,24 @@ class RosterEvents(Events):
     ] = ()
 
 
+def latest_now(roster: Roster, events: Events, timeline: Timeline) -> tuple[int, Any]:
+    """In minutes and as it was written: the events' `now`, or a later one from the data."""
+    moments = [moment for moment in (roster.data.now, events.now) if moment is not None]
+    known = [
+        (now_in_minutes(Events(now=x), timeline, minutes_in_a_number=1440), x) for x in moments
+    ]
+    return max(known, key=lambda pair: pair[0], default=(0, None))
+
+
 def disturb(
     roster: Roster, schedule: Sequence[Assignment], events: Any, **more: Any
 ) -> Disturbance:
     """`more` is other data to replace, for a problem that is a roster and has events of its own."""
     timeline = Timeline(roster.calendar, roster.data.timezone)
-    moments = [moment for moment in (roster.data.now, events.now) if moment is not None]
-    minutes = {
-        now_in_minutes(Events(now=m), timeline, minutes_in_a_number=1440): m for m in moments
-    }
-    now = max(minutes, default=0)
+    now, moment = latest_now(roster, events, timeline)
     editor = _Editor(roster, timeline, now, roster.assignment(schedule)[0])
     refuse(collect(editor.apply, events.events, "events"))
-    changed = roster.with_data(staff=editor.staff, rules=editor.rules, now=minutes.get(now), **more)
+    changed = roster.with_data(staff=editor.staff, rules=editor.rules, now=moment, **more)
     previous = changed.assignment(schedule)[0]
     changed.hold(BEGUN, _begun(changed, timeline, now, previous, editor.absent))
     new = [person for person in changed.people if person not in roster.people]

@@ -8,7 +8,7 @@ from functools import cache
 from itertools import product
 from typing import TYPE_CHECKING
 
-from wardplan.core.base import Clause
+from wardplan.core.base import Clause, Condition
 from wardplan.core.intervals import Cumulative, Interval, NoOverlap, Precedence
 from wardplan.core.logic import any_of
 from wardplan.core.places import MINUTES
@@ -36,8 +36,10 @@ def _usable(theatres: Surgery, session: Session) -> list[Span]:
 
 
 def _present(theatres: Surgery, member: Member) -> list[Span]:
-    days = theatres.calendar.select(member.days)
-    spans = [(0, NEVER)] if member.days is None else list(map(theatres.timeline.day_span, days))
+    spans = [(0, NEVER)] if member.days is None else []
+    for day in theatres.calendar.select(member.days) if not spans else ():
+        dawn, dusk = theatres.timeline.day_span(day)
+        spans.append((dawn, max([dusk, *(s.span[1] for s in theatres.sessions if s.day == day)])))
     return without(spans, map(theatres.timeline.period, member.absent))
 
 
@@ -56,13 +58,12 @@ def opening_hours(theatres: Surgery) -> Iterator[Clause]:
 @rule("Rooms of its ward")
 def blocks(theatres: Surgery) -> Iterator[Clause]:
     for case in _planned(theatres) if len(theatres.days) > 1 else ():
-        days = [
-            (o, d)
-            for o, d in product(case.options, theatres.days)
-            if theatres.may_use(case.request, o.place, d)
-        ]
-        spans = [(option, theatres.timeline.day_span(day)) for option, day in days]
-        own = (option.starting(dawn, dusk - 1) for option, (dawn, dusk) in spans)
+        own = (
+            option.starting(session.span[0], session.span[1] - 1)
+            for option, session in product(case.options, theatres.sessions)
+            if option.place is session.room
+            and theatres.may_use(case.request, session.room, session.day)
+        )
         yield case.unless_refused(own).at(
             request=case, says="the ward does not have the room that day"
         )
@@ -76,6 +77,8 @@ def deadlines(theatres: Surgery) -> Iterator[Clause]:
             theatres.now, 0 if request.earliest is None else theatres.minute(request.earliest)
         )
         last = NEVER if request.due is None else theatres.timeline.minute(request.due, end=True)
+        if request.latest is not None:
+            last = min(last, theatres.minute(request.latest) + case.options[0].minutes)
         if (first, last) != (0, NEVER):
             yield case.within([(first, last)]).at(request=case, says="is too early or too late")
 
@@ -231,6 +234,23 @@ def on_duty(theatres: Surgery) -> Iterator[Clause]:
             yield var.is_in([NOBODY, *there]).at(
                 **var.where, says="is not on duty for the whole shift"
             )
+            for number in there:
+                spans = present[id(theatres.staff[role].items[number - 1])]
+                yield from _not_kept_late(theatres, session, var.is_in([number]), spans)
+
+
+def _not_kept_late(
+    theatres: Surgery, session: Session, posted: Condition, present: list[Span]
+) -> Iterator[Clause]:
+    """Someone who is away during the overtime can staff only what ends before they go."""
+    closes = session.hours[-1][1]
+    if without([(closes, closes + theatres.data.overtime_minutes)], present):
+        for case, _ in theatres.candidates(session):
+            if case not in theatres.begun:
+                theirs = posted & theatres.in_session(case, session)
+                yield theirs.implies(case.within(present)).at(
+                    request=case, says="its staff have left"
+                )
 
 
 @rule(STAFF_FOR_THE_SHIFT)

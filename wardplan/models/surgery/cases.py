@@ -33,9 +33,13 @@ class Case(Slotted):
 
 @dataclass(frozen=True, eq=False)
 class Session:
-    """A room on a day when it is open, with a variable for each role that is planned."""
+    """A room on a day when it is open, with a variable for each role that is planned.
+
+    What starts within `span` belongs to it: the day, and the next morning if it runs that long.
+    """
 
     room: OperatingRoom
     day: Day
     hours: list[Span]
+    span: Span
     staff: dict[str, Var]

@@ -73,7 +73,8 @@ class Equipment(Data):
 class Request(Named):
     """An operation on the waiting list. A `deferred` one is not considered.
 
-    `rooms` overrides the ward's blocks, and `minutes` and `urgency` the type's.
+    `rooms` overrides the ward's blocks, and `minutes` and `urgency` the type's. It starts
+    from `earliest` to `latest`, and ends by `due`.
     """
 
     type: Id
@@ -87,6 +88,7 @@ class Request(Named):
     required: bool = False
     deferred: bool = False
     earliest: Moment | None = None
+    latest: Moment | None = None
     due: Moment | None = None
     after: Many[Id] = ()
 

@@ -57,9 +57,10 @@ class SurgeryEvents(Events):
 
 def disturb(theatres: Surgery, schedule: Sequence[Operation], events: SurgeryEvents) -> Disturbance:
     """The rest of the waiting list is deferred: its patients have not been called in."""
-    editor = _Editor(
-        theatres, schedule, max(theatres.now, now_in_minutes(events, theatres.timeline))
-    )
+    now = max(theatres.now, now_in_minutes(events, theatres.timeline))
+    if not now and events.now is None and any(isinstance(x, Emergency) for x in events.events):
+        raise InputError(Fault("it is not known when the emergency is", "Give `now`."))
+    editor = _Editor(theatres, schedule, now)
     refuse(collect(editor.apply, events.events, "events"))
     planned = {
         name: row
@@ -67,9 +68,7 @@ def disturb(theatres: Surgery, schedule: Sequence[Operation], events: SurgeryEve
         if not editor.lists["requests"][name].deferred
     }
     pins = {pin.request: pin for pin in theatres.data.pins if pin.request in planned}
-    # The room's staff stay free to change, in case one of them is lost later in the shift.
-    begun = [planned[name] for name in sorted(editor.begun())]
-    pins |= {row.request: row.model_copy(update=dict.fromkeys(ROLES)) for row in begun}
+    pins |= {name: editor.as_pin(planned[name]) for name in sorted(editor.begun())}
     lists = {key: list(items.values()) for key, items in editor.lists.items()}
     changed = theatres.with_data(
         now=theatres.timeline.label(editor.now), pins=list(pins.values()), **lists
@@ -100,13 +99,27 @@ class _Editor:
         request = self.lists["requests"][name]
         return int(request.minutes or self.theatres.types.one(request.type).minutes)
 
+    def as_pin(self, row: Operation) -> Operation:
+        """A running operation keeps those of its room's staff who are there. A finished one does
+        not hold them, since the room has one post for the day and someone else may take it."""
+        end = self.theatres.minute(row.start) + self.minutes(row.request)
+
+        def stays(name: str | None) -> bool:
+            people = (x[name] for key, x in self.lists.items() if key in _LISTS[3:] and name in x)
+            away = [self.theatres.timeline.period(p) for person in people for p in person.absent]
+            return self.now < end and not any(self.now < b for _, b in away)
+
+        return row.model_copy(update={x: None for x in ROLES if not stays(getattr(row, x))})
+
     def begun(self) -> set[str]:
-        planned = []
+        planned, single = [], {x.id for x in self.theatres.data.equipment if x.units == 1}
         for name, row in self.planned.items():
             if not self.lists["requests"][name].deferred:
                 start = self.theatres.minute(row.start)
                 end = start + self.minutes(name)
                 needs = [("room", row.room), ("surgeon", row.surgeon or name)]
+                equipment = self.theatres.case(name).type.equipment
+                needs += [("equipment", item) for item in equipment if item in single]
                 planned.append((name, (start, end), needs))
         turnover = self.theatres.data.turnover_minutes
         rooms = [(name, (a, b + turnover), needs[:1]) for name, (a, b), needs in planned]
@@ -142,15 +155,12 @@ class _Editor:
         theatres = self.theatres
         if event.id in self.lists["requests"]:
             raise InputError(Fault(f"the id {event.id!r} is taken", "Choose another.", ("id",)))
-        if not self.now:
-            raise InputError(Fault("it is not known when this emergency is", "Give `now`."))
         check_request(theatres, event)
-        minutes = event.minutes or theatres.types.one(event.type).minutes
-        due = theatres.timeline.label(self.now + event.within_minutes + minutes)
+        latest = theatres.timeline.label(self.now + event.within_minutes)
         fields = {key: getattr(event, key) for key in Request.model_fields}
         fields |= {
             "required": True,
-            "due": event.due or due,
+            "latest": event.latest or latest,
             "rooms": event.rooms or list(theatres.rooms.by_id),
         }
         self.lists["requests"][event.id] = Request(**fields)

@@ -41,7 +41,7 @@ def _use(theatres: Surgery, session: Session) -> tuple[Expr, Expr]:
     Neither is less than its operations and turnovers need. That says nothing new of a valid
     schedule, but gives solvers a bound, and an overbooked room no discount.
     """
-    day, turnover = theatres.timeline.day_span(session.day), theatres.data.turnover_minutes
+    day, turnover = session.span, theatres.data.turnover_minutes
     cases = theatres.candidates(session)
     last_end, span, _ = use_of_place(cases, day)
     work = total((o.minutes + turnover) * theatres.in_session(case, session) for case, o in cases)

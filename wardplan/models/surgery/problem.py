@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from types import MappingProxyType
 from typing import Any
 
@@ -18,7 +18,7 @@ from wardplan.models.data import unknown
 from wardplan.models.events import Disturbance
 from wardplan.models.problem import Problem
 from wardplan.models.selection import Directory, Selection, collect, refuse
-from wardplan.models.slots import Option, slot_variable
+from wardplan.models.slots import NEVER, Option, slot_variable
 from wardplan.models.surgery import built_in, events, objectives, schedule
 from wardplan.models.surgery.cases import NOBODY, ROLES, Case, Session
 from wardplan.models.surgery.data import OperatingRoom, Operation, Request, Theatres
@@ -62,9 +62,8 @@ class Surgery(Problem[Operation]):
         self._suits = {
             room.id: {t.id for t in self.types.select(room.types)} for room in data.rooms
         }
-        self.sessions = [
-            s for room in data.rooms for day in self.days if (s := self._session(room, day))
-        ]
+        self.sessions = [session for room in data.rooms for session in self._sessions(room)]
+        self._horizon = max([self.timeline.length, *(s.span[1] for s in self.sessions)])
         self._cases = {request.id: self._case(request) for request in data.requests}
         self._in_room: dict[str, list[tuple[Case, Option]]] = {room.id: [] for room in data.rooms}
         for case in self._cases.values():
@@ -76,25 +75,24 @@ class Surgery(Problem[Operation]):
             self.apply(rule)
         refuse(collect(self.apply, data.rules, "rules"))
 
-    def _session(self, room: OperatingRoom, day: Day) -> Session | None:
-        dawn, dusk = self.timeline.day_span(day)
-        hours = [s for s in self.timeline.spans(room.open or self.data.open) if dawn <= s[0] < dusk]
-        if not hours:
-            return None
-        staff = {
-            role: self.model.integer(
-                role,
-                NOBODY,
-                len(people.items),
-                owner=_SERVICES[role],
-                room=room,
-                day=day,
-                role=role,
-            )
-            for role, people in self.staff.items()
-            if people.items
-        }
-        return Session(room, day, hours, staff)
+    def _sessions(self, room: OperatingRoom) -> Iterator[Session]:
+        windows, until = room.open or self.data.open, 0
+        opened = [(d, x) for d in self.days if (x := self.timeline.spans(windows, opening_on=d))]
+        next_opens = [*(hours[0][0] for _, hours in opened[1:]), NEVER]
+        for (day, hours), limit in zip(opened, next_opens, strict=False):
+            dawn, dusk = self.timeline.day_span(day)
+            begin, until = max(dawn, until), max(dusk, hours[-1][1] + self.data.overtime_minutes)
+            until = min(until, limit)
+            staff = {
+                role: self._post(role, room=room, day=day)
+                for role, people in self.staff.items()
+                if people.items
+            }
+            yield Session(room, day, hours, (begin, until), staff)
+
+    def _post(self, role: str, **where: Any) -> Var:
+        most = len(self.staff[role].items)
+        return self.model.integer(role, NOBODY, most, owner=_SERVICES[role], **where, role=role)
 
     def _case(self, request: Request) -> Case:
         kind, data = self.types.one(request.type), self.data
@@ -103,7 +101,7 @@ class Surgery(Problem[Operation]):
         )
         places = [(room, request.minutes or kind.minutes) for room in rooms]
         owner, where = request.ward or "theatres", {"request": request}
-        span = 0, self.timeline.length
+        span = 0, self._horizon
         var, options = slot_variable(
             self.model, places, span, data.step_minutes, optional=True, owner=owner, where=where
         )
@@ -141,6 +139,9 @@ class Surgery(Problem[Operation]):
         if self.minute(pin.start) < self.now:
             self.begun.add(self.case(pin.request))
 
+    def facts(self) -> set[int]:
+        return {v.index for case in self.begun for v in (case.var, case.surgeon) if v is not None}
+
     def minute(self, moment: Any) -> int:
         return self.timeline.minute(moment)
 
@@ -169,7 +170,10 @@ class Surgery(Problem[Operation]):
         return case.among(o.starting(dawn, dusk - 1) for o in case.options if o.place.id in chosen)
 
     def in_session(self, case: Case, session: Session) -> Condition:
-        return self.on(case, session.day, session.room)
+        first, after = session.span
+        return case.among(
+            o.starting(first, after - 1) for o in case.options if o.place is session.room
+        )
 
     def by(self, case: Case, surgeons: Selection) -> Condition:
         numbers = [

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def _staff_at(theatres: Surgery, room: str, start: int) -> dict[str, Var]:
     for session in theatres.sessions:
-        if session.room.id == room and start in range(*theatres.timeline.day_span(session.day)):
+        if session.room.id == room and start in range(*session.span):
             return session.staff
     return {}
 

@@ -59,6 +59,7 @@ class Treatment(Data):
     kind: str = ""
     needs_senior: bool = False
     required: bool = False
+    done: bool = False
     urgency: Annotated[int, Field(ge=0, le=20)] = 0
     weight: Annotated[float, Field(gt=0, le=1000)] = 1
     insurance: Annotated[float, Field(gt=0, le=1000)] = 1
@@ -114,3 +115,9 @@ class Department(Ward):
     break_minutes: Minutes = 30
     costs: TreatmentCosts = Field(default_factory=TreatmentCosts)
     treatments: tuple[Treatment, ...] = ()
+
+    @model_validator(mode="after")
+    def _on_the_grid(self) -> Self:
+        if (self.max_work_minutes or 0) % self.step_minutes:
+            raise ValueError("Make `max_work_minutes` a multiple of `step_minutes`")
+        return self

@@ -12,10 +12,11 @@ from wardplan.core.base import Clause, Values
 from wardplan.core.errors import Fault, InputError
 from wardplan.models.calendar import DayLabel
 from wardplan.models.data import Data, Id
-from wardplan.models.events import BEGUN, Disturbance, Events, now_in_minutes
+from wardplan.models.events import BEGUN, Disturbance, Events
 from wardplan.models.roster import events as roster_events
 from wardplan.models.selection import collect, refuse
 from wardplan.models.slots import NEVER
+from wardplan.models.teams.crews import Team, Turn
 from wardplan.models.teams.data import Posting, Treatment
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ class TeamEvents(Events):
 
 
 def disturb(department: Teams, schedule: Sequence[Posting], events: TeamEvents) -> Disturbance:
-    now = now_in_minutes(events, department.timeline)
+    now = roster_events.latest_now(department, events, department.timeline)[0]
     treatments = {treatment.id: treatment for treatment in department.data.treatments}
     placed = {
         row.treatment: department.minute(row.start)
@@ -64,6 +65,9 @@ def disturb(department: Teams, schedule: Sequence[Posting], events: TeamEvents) 
             treatments[event.id] = _treatment(department, event, now)
 
     refuse(collect(apply, events.events, "events"))
+    for name, item in treatments.items():
+        if placed.get(name, NEVER) + item.minutes <= now:
+            treatments[name] = item.model_copy(update={"done": True})
     rows: Any = [row for row in schedule if row.person or row.treatment in treatments]
     change = roster_events.disturb(department, rows, events, treatments=list(treatments.values()))
     changed = cast("Teams", change.problem)
@@ -95,15 +99,24 @@ def _treatment(department: Teams, event: Urgent, now: int) -> Treatment:
 
 def _begun(department: Teams, previous: Values, now: int) -> Iterator[Clause]:
     """A treatment that has begun stays, and no other starts before now. The teams of a shift that
-    is over stay too; in one that is running, they change only if someone leaves."""
+    is over stay too; in one that is running, a team at work keeps those who are there."""
     for turn in (turn for turn in department.turns if turn.span[0] < now):
         fixed = [var for team in turn.teams for var in team.members.values() if turn.span[1] <= now]
         for job in turn.jobs:
             if job.booked.value(previous) and job.start.value(previous) < now:
                 fixed += [var for var in (job.var, job.room) if var is not None]
+                if not job.data.done and (option := job.option(job.var.value(previous))):
+                    yield from _stay_with_it(department, turn, option.place, previous)
             else:
                 yield job.within([(now, NEVER)]).at(treatment=job, says="would start before now")
         yield from (
             var.is_in([var.value(previous)]).at(**var.where, says="lies before now")
             for var in fixed
         )
+
+
+def _stay_with_it(department: Teams, turn: Turn, team: Team, previous: Values) -> Iterator[Clause]:
+    for var in team.members.values():
+        if number := var.value(previous):
+            there = department.works(department.show(var, number), turn.day, turn.shift)
+            yield there.implies(var.is_in([number])).at(**var.where, says="is in a treatment")

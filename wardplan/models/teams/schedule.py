@@ -53,9 +53,10 @@ def from_values(department: Teams, values: Values) -> list[Posting]:
 def to_values(department: Teams, rows: Sequence[Posting]) -> tuple[Values, list[Violation]]:
     def check(row: Posting) -> None:
         teams = department.turn(str(row.day), row.shift).teams
-        department.directory.one(row.person, "person") if row.person else department.job(
-            row.treatment
-        )
+        if row.person:
+            department.directory.one(row.person, "person")
+        else:
+            department.job(row.treatment)
         if row.team and row.team > len(teams):
             raise unknown("team", row.team, (team.id for team in teams), "team")
         if row.room and row.room not in department.data.rooms:
@@ -78,6 +79,8 @@ def to_values(department: Teams, rows: Sequence[Posting]) -> tuple[Values, list[
             job = department.job(row.treatment)
             var, rule = job.var, "A proper slot"
             value, wrong = job.options[team.id - 1].nearest(department.minute(row.start))
+            if job not in department.turn(row.day, row.shift).jobs:
+                wrong = f"belongs to {job.data.shift} on {job.data.day}"
             if row.room and job.room is not None:
                 values[job.room.index] = 1 + department.data.rooms.index(row.room)
         wrong = "is given twice" if var.value(values) else wrong

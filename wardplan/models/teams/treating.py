@@ -68,7 +68,7 @@ def within_shift(department: Teams) -> Iterator[Clause]:
 @rule("A competent team")
 def competence(department: Teams) -> Iterator[Clause]:
     chiefs = _Chiefs(department)
-    for job in department.jobs.values():
+    for job in (job for job in department.jobs.values() if not job.data.done):
         able = chiefs.who(partial(competent, treatment=job.data))
         led = all_of(o.interval.present.implies(chiefs.lead(o.place, able)) for o in job.options)
         yield led.at(treatment=job, says="its team has no doctor who can lead it")
