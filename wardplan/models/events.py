@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from wardplan.core.base import Values
+from wardplan.core.errors import Fault, InputError
 from wardplan.core.variables import Var
 from wardplan.models.data import Data
 from wardplan.models.timeline import Moment, Period, Span, Timeline
@@ -44,6 +45,14 @@ def really_begun(now: int, planned: Iterable[tuple[Key, Span, Sequence[Hashable]
         if not waits:
             begun.add(key)
     return begun
+
+
+def id_taken(name: str) -> InputError:
+    return InputError(Fault(f"the id {name!r} is taken", "Choose another.", ("id",)))
+
+
+def too_late_to_cancel() -> InputError:
+    return InputError(Fault("it has begun, so it cannot be cancelled", "Check `now`."))
 
 
 class Loss(Data):

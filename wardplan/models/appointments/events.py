@@ -11,7 +11,15 @@ from wardplan.core.errors import Fault, InputError
 from wardplan.models.appointments.faults import check_patient
 from wardplan.models.appointments.parts import Booking, Patient
 from wardplan.models.data import Data, Id, Minutes, unknown
-from wardplan.models.events import Disturbance, Events, Loss, now_in_minutes, really_begun
+from wardplan.models.events import (
+    Disturbance,
+    Events,
+    Loss,
+    id_taken,
+    now_in_minutes,
+    really_begun,
+    too_late_to_cancel,
+)
 from wardplan.models.selection import collect, refuse
 from wardplan.models.slots import REFUSED
 
@@ -132,7 +140,7 @@ class _Editor:
     def _admit(self, event: Arrival | Emergency) -> None:
         known = self.patients.get(event.id)
         if known and not all(item.cancelled for item in known.appointments):
-            raise InputError(Fault(f"the id {event.id!r} is taken", "Choose another.", ("id",)))
+            raise id_taken(event.id)
         label = self.clinic.timeline.label
         fields = {key: getattr(event, key) for key in Patient.model_fields}
         fields["arrives"] = label(self.now) if event.arrives is None else event.arrives
@@ -159,7 +167,7 @@ class _Editor:
         else:
             named, begun = [event.appointment] if event.appointment else list(plan), self.begun()
             if not (cancelled := [name for name in named if (patient.id, name) not in begun]):
-                raise InputError(Fault("it has begun, so it cannot be cancelled", "Check `now`."))
+                raise too_late_to_cancel()
             for name in cancelled:
                 self.cancelled.add((patient.id, name))
                 # What had to come before it still comes before whatever had to follow it.

@@ -11,7 +11,13 @@ from wardplan.core.base import Clause, Values
 from wardplan.core.errors import Fault, InputError
 from wardplan.models.calendar import Day, DayLabel
 from wardplan.models.data import Amount, Data, Id, Terms, Weight
-from wardplan.models.events import BEGUN, Disturbance, Events, now_in_minutes
+from wardplan.models.events import (
+    BEGUN,
+    Disturbance,
+    Events,
+    id_taken,
+    now_in_minutes,
+)
 from wardplan.models.roster.catalogue.contracts import Leave
 from wardplan.models.roster.catalogue.cover import Cover
 from wardplan.models.roster.parts import Assignment, Person
@@ -152,7 +158,7 @@ class _Editor:
 
     def _join(self, event: NewPerson) -> None:
         if any(event.id in (person.id, *person.tags) for person in self.staff):
-            raise InputError(Fault(f"the id {event.id!r} is taken", "Choose another.", ("id",)))
+            raise id_taken(event.id)
         self.staff.append(Person(**{key: getattr(event, key) for key in Person.model_fields}))
         first = self.ahead[0].index if self.ahead else len(self.roster.days)
         if event.first_day is not None:

@@ -9,7 +9,15 @@ from pydantic import Field
 
 from wardplan.core.errors import Fault, InputError
 from wardplan.models.data import Data, Id, Minutes, unknown
-from wardplan.models.events import Disturbance, Events, Loss, now_in_minutes, really_begun
+from wardplan.models.events import (
+    Disturbance,
+    Events,
+    Loss,
+    id_taken,
+    now_in_minutes,
+    really_begun,
+    too_late_to_cancel,
+)
 from wardplan.models.selection import collect, refuse
 from wardplan.models.surgery.cases import ROLES
 from wardplan.models.surgery.data import Operation, Request
@@ -146,7 +154,7 @@ class _Editor:
             minutes = self.minutes(event.request) + event.extra_minutes
             self._edit("requests", event.request, minutes=minutes)
         elif event.request in self.begun():
-            raise InputError(Fault("it has begun, so it cannot be cancelled", "Check `now`."))
+            raise too_late_to_cancel()
         else:
             times = self.lists["requests"][event.request].cancellations + 1
             self._edit("requests", event.request, deferred=True, cancellations=times)
@@ -154,7 +162,7 @@ class _Editor:
     def _admit(self, event: Emergency) -> None:
         theatres = self.theatres
         if event.id in self.lists["requests"]:
-            raise InputError(Fault(f"the id {event.id!r} is taken", "Choose another.", ("id",)))
+            raise id_taken(event.id)
         check_request(theatres, event)
         latest = theatres.timeline.label(self.now + event.within_minutes)
         fields = {key: getattr(event, key) for key in Request.model_fields}

@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
 from pydantic import Field
 
 from wardplan.core.base import Clause, Values
-from wardplan.core.errors import Fault, InputError
 from wardplan.models.calendar import DayLabel
 from wardplan.models.data import Data, Id
-from wardplan.models.events import BEGUN, Disturbance, Events
+from wardplan.models.events import BEGUN, Disturbance, Events, id_taken, too_late_to_cancel
 from wardplan.models.roster import events as roster_events
 from wardplan.models.selection import collect, refuse
 from wardplan.models.slots import NEVER
@@ -57,11 +56,11 @@ def disturb(department: Teams, schedule: Sequence[Posting], events: TeamEvents) 
     def apply(event: Event) -> None:
         if isinstance(event, Cancellation):
             if placed.get(department.job(event.treatment).id, NEVER) < now:
-                raise InputError(Fault("it has begun, so it cannot be cancelled", "Check `now`."))
+                raise too_late_to_cancel()
             treatments.pop(event.treatment, None)
         elif isinstance(event, Urgent):
             if event.id in department.jobs or event.id in treatments:
-                raise InputError(Fault(f"the id {event.id!r} is taken", "Choose another.", ("id",)))
+                raise id_taken(event.id)
             treatments[event.id] = _treatment(department, event, now)
 
     refuse(collect(apply, events.events, "events"))
