@@ -84,8 +84,8 @@ def _share_out(search: Search, arms: list[Arm], exact: bool) -> None:
         view = search.within(workers=1)
         trial_ends = search.elapsed + _EXACT_SHARE * search.remaining
         # CP-SAT cannot resume, so it runs on until it is seen not to pay. Beside a dive, which
-        # takes one worker only and proves nothing, it runs to the end.
-        if not any(arm.solo for arm in arms):
+        # takes one worker only and proves nothing, it runs to the end if there is another worker.
+        if search.workers == 1 or not any(arm.solo for arm in arms):
             view.halt_when(lambda: search.elapsed > trial_ends and not _worth_a_worker(search))
         view.attempt(cpsat)
         portfolio.run(search)
