@@ -16,6 +16,8 @@ from wardplan.core.sequences import Automaton, Forbid, Pattern
 from wardplan.core.variables import Var, VarArray
 from wardplan.dcsp.dynamic import DynamicModel
 from wardplan.dcsp.repair import Repair
+from wardplan.distributed.cluster import Cluster
+from wardplan.distributed.partition import Partition, partition
 from wardplan.heuristics.simulation import simulate
 from wardplan.instances.case_log import import_cases
 from wardplan.instances.examples import example, examples
@@ -29,6 +31,7 @@ __all__ = [
     "HOURS",
     "AllDifferent",
     "Automaton",
+    "Cluster",
     "Comparison",
     "Condition",
     "Constraint",
@@ -43,6 +46,7 @@ __all__ = [
     "Model",
     "ModelError",
     "NoOverlap",
+    "Partition",
     "Pattern",
     "Precedence",
     "Progress",
@@ -73,6 +77,7 @@ __all__ = [
     "load",
     "maximum",
     "minimum",
+    "partition",
     "repair",
     "reward",
     "rule",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from wardplan.core.base import Values
 from wardplan.core.errors import Fault, InputError, ModelError
 from wardplan.core.result import Result, Verdict, Violation
 from wardplan.dcsp.repair import Repair, mend
+from wardplan.distributed.cluster import Cluster, connected
+from wardplan.distributed.spread import Spread
 from wardplan.instances.files import PathLike, write_atomically
 from wardplan.instances.problems import save_problem
 from wardplan.instances.schedules import apply_events, read_schedule, save_schedule
@@ -76,10 +79,12 @@ def compare(
     workers: int | None = None,
     options: Mapping[str, Any] | None = None,
     progress: Watcher | None = None,
+    cluster: Cluster | str | None = None,
 ) -> comparing.Comparison:
     """Run methods, once for each seed, and score schedules, against the exact solver.
 
-    `time_limit` is for all of it. Each option goes to the methods that take it.
+    `time_limit` is for all of it. Each option goes to the methods that take it. With a `cluster`,
+    the methods' runs are spread over its workers.
     """
     if not isinstance(schedules, Mapping):
         schedules = {
@@ -90,16 +95,19 @@ def compare(
         comparing.given_schedule(unwrap(subject)[0], name, *_checked(subject, schedule))
         for name, schedule in schedules.items()
     ]
-    return comparing.compare(
-        subject,
-        methods.split(",") if isinstance(methods, str) else methods,
-        given,
-        time_limit=time_limit,
-        seeds=seeds,
-        options=options or {},
-        workers=workers,
-        progress=progress,
-    )
+    deadline = time.monotonic() + time_limit
+    with nullcontext() if cluster is None else connected(cluster) as connection:
+        return comparing.compare(
+            subject,
+            methods.split(",") if isinstance(methods, str) else methods,
+            given,
+            runner=Spread(connection) if connection else comparing.OneByOne(workers, progress),
+            time_limit=max(0, deadline - time.monotonic()),
+            seeds=seeds,
+            options=options or {},
+            workers=workers,
+            progress=progress,
+        )
 
 
 def repair(
@@ -114,6 +122,7 @@ def repair(
     seed: int = 0,
     options: Mapping[str, Any] | None = None,
     progress: Watcher | None = None,
+    cluster: Cluster | str | None = None,
 ) -> Repair:
     """Mend a schedule after `events`, a file or a dict of the same keys, with the fewest changes.
 
@@ -136,6 +145,7 @@ def repair(
         seed=seed,
         options=options,
         progress=progress,
+        cluster=cluster,
     )
 
 

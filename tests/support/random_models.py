@@ -187,7 +187,8 @@ class Maker:
         return kinds[self.random.choice([*kinds, "condition", "comparison"])]()
 
 
-def random_model(seed, hard=(0, 3), soft=(0, 3)):
+def random_model(seed, hard=(0, 3), soft=(0, 3), owners=False):
+    """With `owners`, most costs are borne by an agent, who may have no variables."""
     maker = Maker(seed)
     r, model = maker.random, maker.model
     for i in range(r.randint(*hard)):
@@ -198,6 +199,7 @@ def random_model(seed, hard=(0, 3), soft=(0, 3)):
             if r.random() < 0.3
             else maker.constraint()
         )
+        item = item.at(owner=r.choice([*"abcd", None])) if owners else item
         model.add(f"soft {i}", item, weight=r.choice([1, 2, 5, 0.5]), level=r.choice([1, 1, 2]))
     return model
 

@@ -35,6 +35,8 @@ Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help
 Out = Annotated[list[Path] | None, Option(metavar="FILE", help="Write here; may be repeated.")]
 Format = Annotated[str | None, Option(metavar="NAME", help="FILE's format, if not recognised.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The input's, such as cp1250.")]
+Cluster = Annotated[str | None, Option(metavar="local|ADDRESS", help="Run on Dask.")]
+Place = Annotated[list[str] | None, Option(metavar="AGENT=WORKER", help="Tie it to a worker.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 
 
@@ -75,6 +77,8 @@ def solve(
     out: Out = None,
     rules: Rules = None,
     hint: Annotated[Path | None, Option(metavar="SCHEDULE", help="Start from this.")] = None,
+    cluster: Cluster = None,
+    place: Place = None,
     format: Format = None,
     encoding: Encoding = None,
     json: Json = False,
@@ -106,6 +110,7 @@ def compare(
     seeds: Annotated[int, Option(metavar="N", min=1, help="Runs of each method.")] = 1,
     seed: Seed = 0,
     workers: Workers = None,
+    cluster: Cluster = None,
     settings: Settings = None,
     rules: Rules = None,
     format: Format = None,
@@ -144,6 +149,8 @@ def repair(
     change_cost: Annotated[
         float | None, Option(metavar="N", min=0, help="Weigh a change against costs.")
     ] = None,
+    cluster: Cluster = None,
+    place: Place = None,
     time_limit: TimeLimit = 60,
     workers: Workers = None,
     seed: Seed = 0,

@@ -30,6 +30,7 @@ def repair(session: Session) -> int:
             seed=args.seed,
             options=settings,
             progress=progress,
+            cluster=session.cluster,
         )
     assert mended.problem
     if args.out_problem:

@@ -21,6 +21,7 @@ from rich.console import Console
 from wardplan.core.errors import Fault, InputError, WardplanError
 from wardplan.core.model import Model
 from wardplan.core.result import Result
+from wardplan.distributed.cluster import Cluster
 from wardplan.instances.files import check_writable, file_error
 from wardplan.instances.problems import load
 from wardplan.models.problem import Problem
@@ -32,6 +33,16 @@ EXIT = {"optimal": DONE, "feasible": DONE, "infeasible": BROKEN, "unknown": OUT_
 _MOST_FAULTS_SHOWN = 40
 # Reading may overrun the limit by this much, so that a short limit still reports bad input.
 _READING_GRACE = 1.2
+
+
+def _pairs(texts: list[str] | None, flag: str, form: str) -> dict[str, str]:
+    pairs = {}
+    for text in texts or ():
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(Fault(f"{flag} {text} has no value", f"Write {flag} {form}."))
+        pairs[key.strip()] = value.strip()
+    return pairs
 
 
 class Session:
@@ -54,13 +65,17 @@ class Session:
 
     @property
     def settings(self) -> dict[str, str]:
-        settings = {}
-        for text in self.args.settings or ():
-            key, equals, value = text.partition("=")
-            if not equals:
-                raise InputError(Fault(f"--set {text} has no value", "Write --set KEY=VALUE."))
-            settings[key.strip()] = value.strip()
-        return settings
+        return _pairs(self.args.settings, "--set", "KEY=VALUE")
+
+    @property
+    def cluster(self) -> Cluster | None:
+        args = self.args
+        place = _pairs(getattr(args, "place", None), "--place", "AGENT=WORKER")
+        if place and args.cluster is None:
+            raise InputError(Fault("--place needs a cluster", "Give --cluster too."))
+        if args.cluster is None:
+            return None
+        return Cluster(args.cluster, place=place, workers=args.workers)
 
     def emit(self, answer: dict[str, Any]) -> None:
         if self.args.json:

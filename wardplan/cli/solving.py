@@ -37,6 +37,7 @@ def solve(session: Session) -> int:
             hint=hint,
             options=settings,
             progress=progress,
+            cluster=session.cluster,
         )
     return finish(session, problem, result)
 
@@ -71,6 +72,8 @@ def finish(session: Session, problem: Problem[Any], result: Result) -> int:
         elif not session.args.json:
             views.print_schedule(session.out, problem, result.values)
     terminal.print_result(session.out, result)
+    if error := result.stats.get("error"):
+        terminal.say(session.err, f"Error: {error}", "red")
     for path in written:
         session.wrote(path)
     answer = result.to_json()

@@ -25,6 +25,7 @@ def compare(session: Session) -> int:
             workers=args.workers,
             options=session.settings,
             progress=progress,
+            cluster=session.cluster,
         )
     findings.print_comparison(session.out, comparison)
     session.emit(comparison.to_json())

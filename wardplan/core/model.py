@@ -33,6 +33,8 @@ Axes = int | Mapping[str, Iterable[Any]]
 V = TypeVar("V", bound=Var)
 
 PINNED = "Pinned"
+# The rule with which a repair counts what it moves.
+CHANGES = "Changes"
 # Leaves room for sums and weights inside 64 bits.
 _LARGEST = 10**12
 
@@ -296,6 +298,20 @@ class Model:
         other.soft_rules, other._levels = {}, set()
         other.include(entries)
         return other
+
+    def blank(self) -> Model:
+        """A model with nothing in it yet, whose costs count in the same units and levels."""
+        other = Model(self.name, sense=self.sense)
+        other.scale, other._levels = self.scale, set(self._levels)
+        return other
+
+    def adopt(self, variable: Var, *, owner: Any = None, **where: Any) -> Var:
+        """A variable like another model's, perhaps with a new owner and more to its place."""
+        owner = variable.owner if owner is None else owner
+        place = {**where, **variable.where}
+        new = type(variable)(len(self.variables), variable.name, variable.domain, owner, place)
+        self.variables.append(new)
+        return new
 
     def __repr__(self) -> str:
         size = f"{len(self.variables)} variables, {len(self.entries)} constraints"

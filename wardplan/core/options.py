@@ -11,7 +11,8 @@ from wardplan.core.errors import Fault, InputError, suggest
 
 def default_options(function: Callable[..., Any]) -> dict[str, Any]:
     parameters = inspect.signature(function).parameters.values()
-    return {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
+    # The argument `lambda_` is the setting `lambda`.
+    return {p.name.rstrip("_"): p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
 
 
 def coerce_options(
@@ -30,6 +31,7 @@ def coerce_options(
         if name not in known:
             fix = suggest(name, known) if known else "It takes none."
             raise InputError(Fault(f"{subject} has no setting {key!r}", fix))
+        name += "" if name in types else "_"
         try:
             coerced[name] = TypeAdapter(types[name]).validate_python(value)
         except ValidationError as error:

@@ -17,6 +17,9 @@ from wardplan.core.places import Unit
 
 Yielded = Constraint | Clause | bool
 
+# How the modules of users' rules files are named.
+RULES_MODULE = "wardplan_rules_"
+
 # Weights are kept as fractions with at most this denominator, so that costs stay whole inside.
 _FINEST = 10_000
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from wardplan.core.base import Values
 from wardplan.core.errors import MethodError
+from wardplan.core.model import CHANGES
 from wardplan.core.variables import Domain, Indices
-from wardplan.dcsp.repair import CHANGES
 from wardplan.solvers.auto import auto
 from wardplan.solvers.cpsat.method import cpsat
 from wardplan.solvers.cpsat.program import Outcome, Program

@@ -11,15 +11,13 @@ import numpy as np
 
 from wardplan.core.base import Clause, Values
 from wardplan.core.logic import all_of
-from wardplan.core.model import Model
+from wardplan.core.model import CHANGES, Model
 from wardplan.core.places import Where, show_place, to_json
 from wardplan.core.result import Result
 from wardplan.core.variables import Var
 from wardplan.models.problem import Problem
 from wardplan.solvers.registry import prepare
 from wardplan.solvers.run import Watcher, conclude, new_search, supervise
-
-CHANGES = "Changes"
 
 
 @dataclass(frozen=True)
@@ -89,14 +87,16 @@ def mend(
     options: Mapping[str, Any] | None = None,
     progress: Watcher | None = None,
     memory: dict[Any, Any] | None = None,
+    cluster: Any = None,
 ) -> Repair:
     started = time.monotonic()
     method = "least-change" if method == "auto" else method
-    run = prepare(method, options or {})
+    run = prepare(method, options or {}, cluster)
     counted = counting_changes(model, previous, fresh, change_level, change_cost)
     search = new_search(counted, max(0, time_limit - (time.monotonic() - started)), workers, seed)
     search.problem, search.hint, search.started = problem, previous, started
     search.fresh = frozenset(var.index for var in fresh)
+    search.cluster = cluster
     search.memory = {} if memory is None else memory
     supervise(search, run, progress)
     stage = 0 if change_cost is not None else counted.levels.index(change_level)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
-from graphlib import TopologicalSorter
 from operator import or_
 
 import numpy as np
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 from wardplan.core.base import Values
 from wardplan.core.errors import MethodError
 from wardplan.models.appointments import Appointments, Patient
-from wardplan.models.appointments.built_in import arrival
+from wardplan.models.appointments.built_in import arrival_order
 from wardplan.models.appointments.visits import Visit
 from wardplan.models.slots import REFUSED, Option
 from wardplan.propagators.engine import Engine
@@ -51,8 +50,7 @@ class Booker:
         self.put({visit: visit.var.value(self.values) for visit in self.fixed})
 
     def arrival_order(self) -> list[Patient]:
-        """Those who cannot be refused come first."""
-        return sorted(self.clinic.patients, key=lambda p: (not p.required, arrival(self.clinic, p)))
+        return arrival_order(self.clinic)
 
     def keep_hinted(self) -> Slots:
         """Keep the hinted bookings that are still allowed. Gives them."""
@@ -73,9 +71,7 @@ class Booker:
     def waiting(self, patient: Patient) -> list[Visit]:
         """The patient's appointments that have no slot, each after those that it must follow."""
         if patient.id not in self._orders:
-            plan = {visit.id: visit for visit in self.clinic.plan(patient)}
-            order = TopologicalSorter({name: visit.data.after for name, visit in plan.items()})
-            self._orders[patient.id] = [plan[name] for name in order.static_order()]
+            self._orders[patient.id] = self.clinic.in_order(patient)
         return [visit for visit in self._orders[patient.id] if visit not in self.booked]
 
     def put(self, slots: Mapping[Visit, int]) -> None:

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 import numpy as np
 from numpy.typing import NDArray
 
 from wardplan.core.base import Values
 from wardplan.heuristics.booker import Booker, Chooser, earliest
 from wardplan.models.appointments import Patient
-from wardplan.models.appointments.built_in import opening
 from wardplan.models.appointments.visits import Visit
+from wardplan.models.appointments.windows import load_windows
 from wardplan.solvers.search import Search
 
 
@@ -59,24 +57,10 @@ def fcrs(search: Search) -> None:
 
 
 def random_slots(booker: Booker) -> Chooser:
-    chance = np.random.default_rng(booker.search.seed)
-    load: Counter[str] = Counter()
-    for visit in booker.clinic.appointments():
-        for option in visit.options:
-            load[option.place.id] += option.minutes // len(visit.options)
-    opens = {
-        w.id: min(opening(booker.clinic, w), default=(0, 0))[0] for w in booker.clinic.workplaces
-    }
+    chance, windows = np.random.default_rng(booker.search.seed), load_windows(booker.clinic)
 
     def choose(visit: Visit, starts: Values) -> NDArray[np.intp]:
         option = visit.options[0]
-        since = starts - opens[option.place.id]
-        # Time slots lie back to back, so that no sliver is left between two of them.
-        in_window = (since + option.minutes <= load[option.place.id]) & (
-            since % option.minutes == 0
-        )
-        return np.argsort(
-            np.where(in_window, -chance.random(len(starts)), 1 + starts), kind="stable"
-        )
+        return windows[option.place.id].random_order(starts, option.minutes, chance)
 
     return choose

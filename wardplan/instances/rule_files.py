@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 
 from wardplan.core.errors import InputError, WardplanError
-from wardplan.core.rules import Rule, RuleLike
+from wardplan.core.rules import RULES_MODULE, Rule, RuleLike
 from wardplan.instances.files import PathLike, file_error, read_text
 from wardplan.models.data import RuleData
 from wardplan.models.problem import fault_in_code
@@ -55,7 +55,7 @@ def load_rules(path: PathLike) -> list[RuleLike]:
     """Run the file, and return the rules that it leaves at top level, alone or in lists."""
     source, file = read_text(path), str(path)
     digest = hashlib.sha256(os.fsencode(Path(path).resolve())).hexdigest()[:12]
-    module = ModuleType(f"wardplan_rules_{digest}")
+    module = ModuleType(RULES_MODULE + digest)
     module.__file__ = file
     # Pickle and dataclasses look classes up by their module.
     sys.modules[module.__name__] = module

@@ -89,6 +89,11 @@ def print_result(console: Console, result: Result) -> None:
     if result.stats.get("interrupted"):
         facts.append("stopped by Ctrl-C")
     say(console, f"{', '.join(facts)}.")
+    if "agents" in result.stats:
+        counts = (
+            "{agents} agents, {rounds} rounds, {messages} messages, {nclo} operations in sequence."
+        )
+        say(console, counts.format_map(result.stats))
 
 
 def print_verdict(console: Console, verdict: Verdict, *, penalties: bool = False) -> None:

@@ -6,7 +6,7 @@ import statistics
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from wardplan.core.base import Values
 from wardplan.core.errors import MethodError
@@ -14,7 +14,7 @@ from wardplan.core.model import Model
 from wardplan.core.result import Result, Verdict, Violation, relative_gap
 from wardplan.models.problem import Subject, unwrap
 from wardplan.solvers.registry import share_options
-from wardplan.solvers.run import solve
+from wardplan.solvers.run import Watcher, solve
 
 EXACT = "cpsat"
 
@@ -102,11 +102,52 @@ def given_schedule(model: Model, name: str, values: Values, verdict: Verdict) ->
     return Contender(result, violations=verdict.violations)
 
 
+class Run(NamedTuple):
+    method: str
+    seed: int
+    options: Mapping[str, Any]
+
+    def result(self, subject: Subject, seconds: float, **how: Any) -> Contender:
+        try:
+            settings = {"time_limit": seconds, "seed": self.seed, "options": self.options, **how}
+            return Contender(solve(subject, self.method, **settings), self.seed)
+        except MethodError as error:
+            return self.failure(subject, error)
+
+    def failure(self, subject: Subject, error: Exception) -> Contender:
+        return Contender(
+            Result.nothing(unwrap(subject)[0], self.method), self.seed, error=str(error)
+        )
+
+
+# Carries out the runs in these seconds, less one run's share, which is left for the reference.
+Runner = Callable[[Subject, Sequence[Run], float], list[Contender]]
+
+
+@dataclass(frozen=True)
+class OneByOne:
+    workers: int | None
+    progress: Watcher | None
+
+    def __call__(self, subject: Subject, runs: Sequence[Run], seconds: float) -> list[Contender]:
+        deadline, done = time.monotonic() + seconds, list[Contender]()
+        for run in runs:
+            limit = min(seconds / (len(runs) + 1), _left(deadline, done))
+            done.append(run.result(subject, limit, workers=self.workers, progress=self.progress))
+        return done
+
+
+def _left(deadline: float, done: Iterable[Contender]) -> float:
+    stopped = any(item.result.stats.get("interrupted") for item in done)
+    return 0 if stopped else max(0, deadline - time.monotonic())
+
+
 def compare(
     subject: Subject,
     methods: Iterable[str],
     given: Sequence[Contender],
     *,
+    runner: Runner,
     time_limit: float,
     seeds: Iterable[int],
     options: Mapping[str, Any],
@@ -117,25 +158,11 @@ def compare(
     deadline = time.monotonic() + time_limit
     model, seeds = unwrap(subject)[0], list(seeds)
     settings = share_options(list(methods), options)
-    runs = [(method, seed) for method in settings for seed in seeds]
-    share = time_limit / (len(runs) + 1)
-
-    def left() -> float:
-        stopped = any(item.result.stats.get("interrupted") for item in contenders)
-        return 0 if stopped else max(0, deadline - time.monotonic())
-
-    contenders: list[Contender] = []
-    for method, seed in runs:
-        limit, chosen = min(share, left()), settings[method]
-        try:
-            result = solve(subject, method, time_limit=limit, seed=seed, options=chosen, **how)
-            contenders.append(Contender(result, seed))
-        except MethodError as error:
-            contenders.append(Contender(Result.nothing(model, method), seed, error=str(error)))
-    contenders += given
+    runs = [Run(method, seed, chosen) for method, chosen in settings.items() for seed in seeds]
+    contenders = [*runner(subject, runs, time_limit), *given]
     valid = [item.result for item in contenders if item.valid]
     best = min(valid, key=_worse_is_larger(model), default=None)
-    reference = solve(subject, EXACT, time_limit=left(), hint=best, **how)
+    reference = solve(subject, EXACT, time_limit=_left(deadline, contenders), hint=best, **how)
     return _judge(model, reference, contenders)
 
 

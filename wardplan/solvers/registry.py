@@ -23,6 +23,10 @@ class Method:
     summary: str
 
     @property
+    def has_agents(self) -> bool:
+        return self.target.startswith("distributed.")
+
+    @property
     def function(self) -> Callable[..., None]:
         function: Callable[..., None] = pkgutil.resolve_name(f"wardplan.{self.target}")
         return function
@@ -61,6 +65,14 @@ METHODS = {
     "dispatch": Method(
         "heuristics.dispatch.method:dispatch", "Teams: the four stages, each by its heuristic."
     ),
+    "abt": Method("distributed.methods:abt", "Agents: asynchronous backtracking on hard rules."),
+    "sync-abb": Method("distributed.methods:sync_abb", "Agents: complete branch and bound."),
+    "dsa": Method("distributed.methods:dsa", "Agents: each improves its own part, by chance."),
+    "mgm": Method("distributed.methods:mgm", "Agents: the one that gains most moves."),
+    "agc": Method("distributed.methods:agc", "Agents: selfish moves, within others' bounds."),
+    "sm-agc": Method("distributed.methods:sm_agc", "Agents: AGC that heeds others' preferences."),
+    "qrdsa": Method("distributed.methods:qrdsa", "Surgery day: wards ask, and services answer."),
+    "mpaex": Method("distributed.methods:mpaex", "Appointments: exchanges that harm nobody."),
 }
 
 
@@ -83,7 +95,12 @@ def share_options(names: Sequence[str], options: Mapping[str, Any]) -> dict[str,
     return shares
 
 
-def prepare(name: str, options: Mapping[str, Any]) -> Callable[[Search], None]:
+def prepare(name: str, options: Mapping[str, Any], cluster: Any = None) -> Callable[[Search], None]:
     """The named method with its options checked and bound."""
     function = _find(name)
+    if cluster is not None and not METHODS[name].has_agents:
+        raise MethodError(
+            f"{name} has no agents to put on a cluster. Leave the cluster out, or use a method "
+            "such as dsa."
+        )
     return partial(function, **coerce_options(function, options, f"The method {name}"))

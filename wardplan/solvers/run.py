@@ -50,14 +50,16 @@ def solve(
     hint: Result | Assignment | None = None,
     options: Mapping[str, Any] | None = None,
     progress: Watcher | None = None,
+    cluster: Any = None,
 ) -> Result:
     """Solve a problem or a bare Model within `time_limit` seconds of wall time.
 
     `hint` is an earlier result or assignment to start from. Ctrl-C ends the search, and the best
-    answer so far is returned with `stats["interrupted"]` set.
+    answer so far is returned with `stats["interrupted"]` set. Agents run on `cluster`: a Cluster,
+    a Dask scheduler's address, or "local".
     """
     search = new_search(subject, time_limit, workers, seed)
-    run = prepare(method, options or {})
+    run, search.cluster = prepare(method, options or {}, cluster), cluster
     if isinstance(hint, Result):
         hint = hint.values
     if hint is not None:

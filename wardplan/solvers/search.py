@@ -90,6 +90,8 @@ class Search:
         self.fresh: frozenset[int] | None = None
         # What a method wants to keep for its next search of the same, changing model.
         self.memory: dict[Any, Any] = {}
+        # Where agents run: a Cluster or an address, or None for the simulator.
+        self.cluster: Any = None
         self.started = time.monotonic()
         self.deadline = self.started + seconds
         self.structure = Structure(model)
@@ -197,12 +199,12 @@ class Search:
         """Where to search from: the best so far, else the hint, else each first value."""
         return self.best.values if self.best else self.structure.nearest(self.hint)
 
-    def keep(self, scored: Scored) -> None:
-        """Keep an assignment from `scorer` if it is valid and no worse than the best."""
+    def keep(self, scored: Scored, *, regardless: bool = False) -> None:
+        """Keep a valid assignment if it is no worse than the best, or `regardless`."""
         findings = self.findings
         with findings.lock:
             best = findings.best
-            if scored.valid and (best is None or scored.score <= best.score):
+            if scored.valid and (regardless or best is None or scored.score <= best.score):
                 findings.best = scored
                 if best is not None:
                     changes = (old - new for old, new in zip(best.costs, scored.costs, strict=True))

@@ -34,6 +34,11 @@ def arrival(clinic: Appointments, patient: Patient) -> int:
     return 0 if patient.arrives is None else clinic.minute(patient.arrives)
 
 
+def arrival_order(clinic: Appointments) -> list[Patient]:
+    """Those who cannot be refused come first."""
+    return sorted(clinic.patients, key=lambda p: (not p.required, arrival(clinic, p)))
+
+
 def _planned(clinic: Appointments) -> Iterator[Visit]:
     return (visit for visit in clinic.appointments() if not clinic.has_begun(visit))
 

@@ -72,13 +72,17 @@ def _keep_appointments(value: Any) -> Any:
 
 
 class Patient(Data):
-    """Refusing a patient costs their `priority`; one who is `required` cannot be refused."""
+    """Refusing a patient costs their `priority`; one who is `required` cannot be refused.
+
+    One who has chosen to `opt_out` takes no part in exchanges between agents.
+    """
 
     id: Id
     name: str = ""
     tags: Many[Id] = ()
     priority: Annotated[float, Field(gt=0, le=10**6)] = 1
     required: bool = False
+    opt_out: bool = False
     arrives: Moment | None = None
     due: Moment | None = None
     available: Many[Window] | None = None

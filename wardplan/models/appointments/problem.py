@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from graphlib import TopologicalSorter
 from typing import Any
 
 from wardplan.core.base import Condition, Values
@@ -112,6 +113,12 @@ class Appointments(Problem[Booking]):
 
     def plan(self, patient: Any) -> Sequence[Visit]:
         return self._plans[self.patient_directory.one(patient, "patient").id]
+
+    def in_order(self, patient: Any) -> list[Visit]:
+        """The patient's appointments, each after those that it must follow."""
+        plan = {visit.id: visit for visit in self.plan(patient)}
+        order = TopologicalSorter({name: visit.data.after for name, visit in plan.items()})
+        return [plan[name] for name in order.static_order()]
 
     def appointment(self, patient: Any, name: str) -> Visit:
         plan = {visit.id: visit for visit in self.plan(patient)}

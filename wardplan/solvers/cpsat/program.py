@@ -54,6 +54,8 @@ class Program:
         self.encoder = Encoder(free, values)
         self._charges: dict[int, list[tuple[Constraint, int]]] = {}
         self._solved = False
+        # Branches and propagations so far.
+        self.operations = 0
 
     def add_entries(self, positions: Iterable[int]) -> Program:
         """Add the model's entries at these positions, hard or soft as they are."""
@@ -106,6 +108,8 @@ class Program:
             solver.best_bound_callback = lambda bound: self._hear_bound(on_bound, objective, bound)
         with self.search.stoppable(solver.stop_search):
             status = solver.solve(self.encoder.builder.cp, listener)
+        response = solver.response_proto
+        self.operations += response.num_branches + response.num_binary_propagations
         if listener and listener.error:
             raise listener.error
         if status == cp_model.MODEL_INVALID:

@@ -1,0 +1,64 @@
+"""Restates constraints on the variables of another model."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wardplan.core.base import Node
+from wardplan.core.model import Entry
+from wardplan.core.sequences import Pattern
+from wardplan.core.variables import Var, VarArray
+
+_PLAIN = int, str, frozenset, range, Pattern, type(None)
+
+
+class Transplant:
+    """`adopt` makes the new variable for an old one: for `variables`, and any others that are met.
+
+    What was shared stays shared.
+    """
+
+    def __init__(self, variables: Iterable[Var], adopt: Callable[[Var], Var]) -> None:
+        self._adopt = adopt
+        self._made: dict[int, Any] = {}
+        # An id names its object only while that lives.
+        self._originals: list[Any] = []
+        # The new index of each old one, in the order of adoption.
+        self.index: dict[int, int] = {}
+        self.of(list(variables))
+
+    def entry(self, entry: Entry, **changes: Any) -> Entry:
+        scope = np.array(sorted(map(self.index.__getitem__, entry.scope.tolist())), dtype=np.intp)
+        return replace(entry, constraint=self.of(entry.constraint), scope=scope, **changes)
+
+    def of(self, item: Any) -> Any:
+        kind = type(item)
+        if kind is tuple or kind is list:
+            return kind([x if type(x) is int else self.of(x) for x in item])
+        if isinstance(item, _PLAIN):
+            return item
+        if id(item) not in self._made:
+            self._originals.append(item)
+            self._made[id(item)] = self._copy(item)
+        return self._made[id(item)]
+
+    def _copy(self, item: Any) -> Any:
+        if isinstance(item, Var):
+            variable = self._adopt(item)
+            self.index[item.index] = variable.index
+            return variable
+        if isinstance(item, VarArray):
+            return VarArray(self.of(item.variables), item.axes)
+        if type(item) is dict:
+            return {self.of(key): self.of(value) for key, value in item.items()}
+        if not isinstance(item, Node):
+            # Whatever a user's constraint class keeps its variables in.
+            return copy.deepcopy(item, self._made)
+        new = self._made[id(item)] = object.__new__(type(item))
+        vars(new).update({key: self.of(value) for key, value in vars(item).items()})
+        return new

@@ -1,0 +1,1 @@
+"""Agents that hold their own part of a model, and search by messages."""

@@ -1,0 +1,148 @@
+"""A connection to Dask distributed, which does all the transport and scheduling."""
+
+from __future__ import annotations
+
+import logging
+import pickle
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, Self
+
+from wardplan.core.errors import MethodError, suggest
+from wardplan.core.rules import RULES_MODULE
+from wardplan.solvers.run import available_cores
+
+LOCAL = "local"
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.05
+
+
+class ClusterLost(MethodError):  # noqa: N818
+    """The scheduler has gone, or a task keeps killing its workers."""
+
+
+class Cluster:
+    """`address` is a scheduler's, or "local" to start `workers` processes on 127.0.0.1.
+
+    `place` ties agents to the workers of these names. In a `with` block the connection serves
+    several solves; otherwise each makes its own.
+    """
+
+    def __init__(
+        self,
+        address: str = LOCAL,
+        *,
+        place: Mapping[str, str] | None = None,
+        workers: int | None = None,
+    ) -> None:
+        self.address, self.place, self._size = address, dict(place or {}), workers
+        self.client: Any = None
+        self._stack, self._users = ExitStack(), 0
+
+    def __enter__(self) -> Self:
+        if not self._users:
+            with ExitStack() as stack:
+                self._connect(stack)
+                self._stack = stack.pop_all()
+        self._users += 1
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._users -= 1
+        if not self._users:
+            with suppress(OSError):
+                self._stack.close()
+
+    def _connect(self, stack: ExitStack) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise MethodError(
+                "A cluster needs Dask. Install it with: pip install 'wardplan[cluster]'"
+            ) from None
+        dask: Any = distributed
+        target = self.address
+        if target == LOCAL:
+            target = stack.enter_context(
+                dask.LocalCluster(
+                    host="127.0.0.1",
+                    dashboard_address=None,
+                    scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+                    n_workers=self._size or available_cores(),
+                    threads_per_worker=1,
+                    memory_limit=None,
+                    silence_logs=logging.CRITICAL,
+                )
+            )
+        try:
+            self.client = dask.Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise MethodError(
+                f"There is no Dask scheduler to be had at {self.address} ({error}). "
+                "Give the address that `dask scheduler` prints, or `local`."
+            ) from None
+        stack.callback(self.client.close, timeout=2)
+
+    def workers(self) -> dict[str, Any]:
+        """Each worker's name as text, and as Dask knows it."""
+        found = self.client.scheduler_info(n_workers=-1)["workers"].values()
+        if not found:
+            raise MethodError(f"The cluster has no worker. Start one: dask worker {self.address}")
+        return {str(worker["name"]): worker["name"] for worker in found}
+
+    def ties(self, agents: Sequence[str]) -> dict[str, Any]:
+        """The worker of each agent that is tied to one."""
+        workers = self.workers()
+        for agent, worker in self.place.items():
+            if agent not in agents:
+                raise MethodError(f"There is no agent {agent!r} to place. {suggest(agent, agents)}")
+            if str(worker) not in workers:
+                raise MethodError(f"There is no worker {worker!r}. {suggest(worker, workers)}")
+        return {agent: workers[str(worker)] for agent, worker in self.place.items()}
+
+    def submit(self, function: Callable[..., Any], *arguments: Any, worker: Any = None) -> Any:
+        with self._losing():
+            only = None if worker is None else [worker]
+            return self.client.submit(function, *arguments, workers=only, pure=False)
+
+    def hold(self, thing: Any, worker: Any = None) -> Any:
+        """Put something on the cluster as a task, which Dask can run again if its worker dies."""
+        import cloudpickle
+
+        # Workers cannot import a user's rules file, so its classes travel with the data.
+        for name in [name for name in sys.modules if name.startswith(RULES_MODULE)]:
+            cloudpickle.register_pickle_by_value(sys.modules[name])
+        return self.submit(pickle.loads, cloudpickle.dumps(thing), worker=worker)
+
+    def result(self, future: Any, tick: Callable[[], None]) -> Any:
+        """Wait for a task. `tick` is called meanwhile, and may raise to give up."""
+        while True:
+            with self._losing(), suppress(TimeoutError):
+                return future.result(_POLL_SECONDS)
+            tick()
+
+    @contextmanager
+    def _losing(self) -> Iterator[None]:
+        from distributed import KilledWorker
+
+        lost = ClusterLost(
+            f"The connection to the Dask scheduler at {self.address} was lost, so the search "
+            "ended early. Start it again, and go on from the schedule so far with --hint."
+        )
+        if self.client.status != "running":
+            raise lost
+        try:
+            yield
+        except KilledWorker:
+            raise ClusterLost("A task killed every worker that tried it. See their logs.") from None
+        except Exception as error:
+            if isinstance(error, CancelledError | OSError) or self.client.status != "running":
+                raise lost from None
+            raise
+
+
+def connected(cluster: Cluster | str) -> Cluster:
+    """For a `with` block."""
+    return cluster if isinstance(cluster, Cluster) else Cluster(cluster)

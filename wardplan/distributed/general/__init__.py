@@ -1,0 +1,1 @@
+"""Algorithms for any model with owners. None knows a hospital problem."""

@@ -1,0 +1,112 @@
+"""What the local searches share: an agent that tells its values, and looks for better ones."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from operator import sub
+from typing import NamedTuple
+
+import numpy as np
+
+from wardplan.core.base import Constraint, Values
+from wardplan.core.intervals import Cumulative, NoOverlap
+from wardplan.distributed.agent import Agent
+from wardplan.distributed.local import Charge, best_values, charges, scores
+from wardplan.distributed.part import Part
+
+Gain = tuple[float, ...]
+
+
+class Value(NamedTuple):
+    values: dict[int, int]
+
+
+def is_gain(gain: Gain) -> bool:
+    return gain > (0,) * len(gain)
+
+
+class Mover(Agent[Part]):
+    """`stale` says that its values or its neighbours' have changed since it last looked."""
+
+    def __init__(self, name: str, part: Part, start: Values, seed: int) -> None:
+        super().__init__(name, part, seed)
+        self.values = part.first_values(start)
+        self.awake = self.stale = True
+        self.prices = Counter[int]()
+
+    def act(self, step: int) -> None:
+        if step == 0:
+            self._tell(set(self.known.own))
+        else:
+            self.search(step - 1)
+
+    def search(self, step: int) -> None:
+        raise NotImplementedError
+
+    def on_value(self, sender: str, message: Value) -> None:
+        self.values = self.known.having(self.values, message.values)
+        self.awake = self.stale = True
+
+    def move(self, values: Values) -> None:
+        changed = {i for i in self.known.own if values[i] != self.values[i]}
+        self.values = self.known.having(self.values, self.known.told(values, changed))
+        self.stale = True
+        self.report(self.known.told(values, changed))
+        self._tell(changed)
+
+    def _tell(self, changed: set[int]) -> None:
+        for neighbour, read in self.known.audience.items():
+            if news := [i for i in read if i in changed]:
+                self.send(neighbour, Value(self.known.told(self.values, news)))
+
+    def concerns(self) -> list[int]:
+        """The entries that its own variables bear on."""
+        return self.known.scorer.touching(np.array(list(self.known.own), dtype=np.intp))
+
+    def broken(self) -> list[int]:
+        """The shared hard rules that it has a part in, and that do not hold."""
+        part, entries = self.known, self.known.model.entries
+        hard = (
+            i for i in self.concerns() if entries[i].weight is None and len(part.holders[i]) > 1
+        )
+        return [i for i in hard if entries[i].constraint.violation(self.values)]
+
+    def break_out(self) -> None:
+        """For when no move helps: what is still broken grows dearer (Yokoo and Hirayama, 1996)."""
+        if broken := self.broken():
+            self.prices.update(broken)
+            self.stale = True
+
+    def best_move(
+        self, required: Sequence[Constraint] = (), also: Sequence[Charge] = ()
+    ) -> tuple[Values, Gain] | None:
+        """Its best values beside its neighbours' present ones, and what they take off its score.
+
+        A shared hard rule may give, at a cost that comes before all others.
+        """
+        part, concerns = self.known, self.concerns()
+        if not part.own:
+            return None
+        firm, charged = list(required), list(also)
+        priced = [
+            charge._replace(factor=charge.factor + self.prices[i])
+            for i, charge in zip(concerns, charges(part, concerns), strict=True)
+        ]
+        for i, charge in zip(concerns, priced, strict=True):
+            resource = isinstance(charge.constraint, NoOverlap | Cumulative)
+            if not charge.rank and (
+                len(part.holders[i]) == 1
+                or (resource and not charge.constraint.violation(self.values))
+            ):
+                firm.append(charge.constraint)
+            else:
+                charged.append(charge)
+        if (found := best_values(self, part, self.values, firm, charged)) is None:
+            return None
+        before, after = scores(part, np.stack([self.values, found]), [*priced, *also]).tolist()
+        own = (i for i in concerns if not part.scorer.rank[i] and len(part.holders[i]) == 1)
+        if part.score(self.values, own)[0]:
+            # Its own hard rules come first, whatever that does to the shared ones.
+            before[0] = max(before[0], after[0] + 1)
+        return found, tuple(map(sub, before, after))

@@ -1,0 +1,131 @@
+"""How an agent solves its own part: by listing the few choices there are, or with CP-SAT.
+
+Effort is counted in deterministic units, so an answer is the same on any machine.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wardplan.core.base import Constraint, Values
+from wardplan.core.intervals import Cumulative, NoOverlap
+from wardplan.core.logic import any_of
+from wardplan.core.variables import Domain
+from wardplan.distributed.agent import Agent
+from wardplan.distributed.part import Part
+from wardplan.propagators.batch import violations
+from wardplan.solvers.search import OutOfTime
+
+# Choices times the variables that their constraints read.
+_MOST_LISTED = 20_000
+EFFORT = 0.1
+
+
+class Charge(NamedTuple):
+    """A constraint that costs `factor` a unit at this rank of a score; rank 0 is for hard rules."""
+
+    constraint: Constraint
+    factor: int
+    rank: int
+
+
+def charges(part: Part, positions: Iterable[int]) -> list[Charge]:
+    scorer = part.scorer
+    return [
+        Charge(scorer.entries[i].constraint, scorer.factor[i], scorer.rank[i]) for i in positions
+    ]
+
+
+def other_than(part: Part, choice: Mapping[int, int]) -> Constraint:
+    """At least one of the part's variables differs from `choice`."""
+    return any_of(~part.model.variables[i].is_in([value]) for i, value in choice.items())
+
+
+def scores(part: Part, rows: Values, charged: Iterable[Charge]) -> Values:
+    """For each row of values, its score."""
+    found = np.zeros((len(rows), 1 + len(part.model.levels)), dtype=np.int64)
+    for constraint, factor, rank in charged:
+        found[:, rank] += factor * violations(constraint, rows)
+    return found
+
+
+def best_values(
+    agent: Agent[Any],
+    part: Part,
+    values: Values,
+    required: Sequence[Constraint],
+    charged: Sequence[Charge] = (),
+    *,
+    free: Mapping[int, Domain] | None = None,
+    effort: float | None = EFFORT,
+) -> Values | None:
+    """`values` with the `free` variables, by default the agent's own, at their least score.
+
+    With no limit on `effort` the answer is exact, and None proves that `required` cannot hold.
+    """
+    agent.timer.tick()
+    free = part.own if free is None else free
+    choices = math.prod(map(len, free.values()))
+    size = len(required) + len(charged) + len(values)
+    if choices * size <= _MOST_LISTED:
+        agent.work(choices * (len(required) + len(charged)))
+        rows = np.tile(values, (choices, 1))
+        rows[:, list(free)] = np.array(list(product(*free.values()))).reshape(choices, len(free))
+        for constraint in required:
+            rows = rows[violations(constraint, rows) == 0]
+        if not len(rows):
+            return None
+        found = list(map(tuple, scores(part, rows, charged).tolist()))
+        least = min(found)
+        chosen: Values = rows[agent.random.choice([i for i, x in enumerate(found) if x == least])]
+        return chosen.copy()
+    return _by_cpsat(agent, part, values, required, charged, free, effort)
+
+
+def _by_cpsat(
+    agent: Agent[Any],
+    part: Part,
+    values: Values,
+    required: Sequence[Constraint],
+    charged: Sequence[Charge],
+    free: Mapping[int, Domain],
+    effort: float | None,
+) -> Values | None:
+    from wardplan.solvers.cpsat.program import Program
+    from wardplan.solvers.lns.first import QUICK
+
+    program = Program(agent.timer.fork(part.model), free, values)
+    for constraint in required:
+        program.encoder.require(constraint)
+    for constraint, factor, rank in charged:
+        for piece in _pieces(part, constraint, values, free) if factor else ():
+            program.charge(piece, factor, rank)
+    limits = {} if effort is None else {"max_deterministic_time": effort}
+    seed = agent.random.randrange(2**30)
+    outcome = program.minimise_in_turn({**QUICK, **limits, "random_seed": seed})
+    agent.work(len(required) + len(charged) + program.operations)
+    if effort is None and not outcome.proved:
+        raise OutOfTime
+    return outcome.values
+
+
+def _pieces(
+    part: Part, constraint: Constraint, values: Values, free: Mapping[int, Domain]
+) -> Iterator[Constraint]:
+    """What the free variables can change of a constraint. A resource may have very many tasks."""
+    if not isinstance(constraint, NoOverlap | Cumulative):
+        yield constraint
+        return
+    tasks = constraint.intervals
+    moving = [i for i, x in enumerate(tasks) if free.keys() & part.model.scope(x).tolist()]
+    fixed = [i for i, x in enumerate(tasks) if i not in moving and x.span(values)]
+    if isinstance(constraint, Cumulative):
+        yield constraint.among(moving + fixed)
+        return
+    for turn, i in enumerate(moving):
+        yield from (constraint.pair(i, j) for j in (*moving[:turn], *fixed))

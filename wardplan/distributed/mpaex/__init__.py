@@ -1,0 +1,1 @@
+"""Multi-agent Pareto appointment exchanging (Vermeulen and others, 2007)."""

@@ -1,0 +1,164 @@
+"""The patient's agent: algorithms 1 and 2 of the paper."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from wardplan.distributed.agent import Agent
+from wardplan.distributed.mpaex.messages import (
+    Accept,
+    Arrive,
+    Ask,
+    Decline,
+    Improve,
+    NoSlot,
+    Offer,
+    Propose,
+    Release,
+    Take,
+)
+from wardplan.distributed.mpaex.rules import PartialRules
+
+EXCHANGED = "exchanged"
+# The finish of a patient who has opted out: every slot is too late.
+NEVER_MOVES = -1
+
+
+class Need(NamedTuple):
+    """An appointment's resource agent, and for each workplace its slots and its minutes there."""
+
+    resource: str
+    options: tuple[tuple[range, int], ...]
+
+
+@dataclass(eq=False)
+class Plan:
+    """`needs` is in the order of booking, and lacks what the rules leave no slot for."""
+
+    rules: PartialRules
+    needs: dict[int, Need]
+    step: int
+    opt_out: bool
+
+    def end(self, appointment: int, slot: int) -> int:
+        for slots, minutes in self.needs[appointment].options:
+            if slot in slots:
+                return (slot - slots.start) * self.step + minutes
+        return 0
+
+
+class PatientAgent(Agent[Plan]):
+    def __init__(self, name: str, known: Plan, seed: int) -> None:
+        super().__init__(name, known, seed)
+        self.slots: dict[int, int] = {}
+        # What is left to ask for while it is booking, and None while it is not.
+        self.wanted: list[Ask] | None = None
+        self.may_start_again = False
+        self.proposed: Offer | None = None
+
+    def on_arrive(self, sender: str, message: Arrive) -> None:
+        had, waiting = message.had, [i for i in self.known.needs if i not in self.slots]
+        self.wanted = [Ask(i, (had or {}).get(i)) for i in waiting if had is None or i in had]
+        self.may_start_again = bool(self.slots)
+        self._book_next()
+
+    def _book_next(self) -> None:
+        if self.wanted:
+            self.send(self.known.needs[self.wanted[0].appointment].resource, self.wanted[0])
+        else:
+            self.wanted = None
+            self.report(dict(self.slots))
+
+    def on_no_slot(self, sender: str, message: NoSlot) -> None:
+        if self.wanted is None:
+            return
+        if self.wanted.pop(0).only is None:
+            # All of a patient's appointments or none, but for those that cannot move.
+            part = self.known.rules.part
+            for index in [i for i in self.slots if len(part.own[part.local[i]]) > 1]:
+                self.send(self.known.needs[index].resource, Release(index))
+                self.report({index: part.own[part.local[index]][0]})
+                del self.slots[index]
+            again = self.known.needs if self.may_start_again else ()
+            self.wanted, self.may_start_again = (
+                [Ask(i) for i in again if i not in self.slots],
+                False,
+            )
+        self._book_next()
+
+    def on_improve(self, sender: str, message: Improve) -> None:
+        if self.slots and not self.known.opt_out:
+            last = max(self.slots, key=lambda i: self.known.end(i, self.slots[i]))
+            self.send(self.known.needs[last].resource, Ask(last))
+
+    def _finish(self, slots: Mapping[int, int]) -> int:
+        return max([self.known.end(index, slot) for index, slot in slots.items()])
+
+    def _no_worse(self, before: Mapping[int, int], after: Mapping[int, int]) -> bool:
+        """It finishes no later, keeps its hard rules, and costs no more at any level."""
+        if self._finish(after) > self._finish(before):
+            return False
+        part = self.known.rules.part
+        first, entries = part.first_values(), range(len(part.model.entries))
+        self.work(2 * len(entries))
+        new = part.score(part.having(first, after), entries)
+        if new[0]:
+            return False
+        old = part.score(part.having(first, before), entries)
+        return all(a <= b for a, b in zip(new, old, strict=True))
+
+    def on_offer(self, sender: str, offer: Offer) -> None:
+        change = {offer.appointment: offer.slot}
+        if self.wanted is not None:
+            self.work(1)
+            good = self.known.rules.allow(self.slots, change)
+        else:
+            after = self.slots | change
+            good = self._finish(after) < self._finish(self.slots)
+            good = good and self._no_worse(self.slots, after)
+        if not good:
+            self.send(sender, Decline())
+        elif offer.holder is None:
+            self._take(offer)
+        else:
+            self.proposed = offer
+            self.send(offer.holder, offer.proposal)
+
+    def _take(self, offer: Offer) -> None:
+        self.slots[offer.appointment], self.proposed = offer.slot, None
+        self.send(self.known.needs[offer.appointment].resource, Take())
+        if self.wanted is not None:
+            self.wanted.pop(0)
+            self._book_next()
+            return
+        theirs = {offer.proposal.appointment: offer.proposal.slot} if offer.proposal else {}
+        self.report({offer.appointment: offer.slot} | theirs)
+        self.report(EXCHANGED)
+        self.on_improve(self.name, Improve())
+
+    def on_accept(self, sender: str, message: Accept) -> None:
+        assert self.proposed
+        self._take(self.proposed)
+
+    def on_decline(self, sender: str, message: Decline) -> None:
+        assert self.proposed
+        self.send(self.known.needs[self.proposed.appointment].resource, message)
+        self.proposed = None
+
+    def on_propose(self, sender: str, proposal: Propose) -> None:
+        finish, change = self._finish(self.slots), {proposal.appointment: proposal.slot}
+        # Its own proposal may yet be accepted, so this one must do no harm either way.
+        states = [self.slots]
+        if self.proposed:
+            states.append(self.slots | {self.proposed.appointment: self.proposed.slot})
+        if self.known.opt_out:
+            self.send(sender, Decline(NEVER_MOVES))
+        elif self.known.end(*proposal) > finish:
+            self.send(sender, Decline(finish))
+        elif all(self._no_worse(slots, slots | change) for slots in states):
+            self.slots |= change
+            self.send(sender, Accept())
+        else:
+            self.send(sender, Decline())

@@ -1,0 +1,150 @@
+"""Divides a clinic between patients and resources, and tells them when to book and to exchange."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import numpy as np
+
+from wardplan.core.model import CHANGES, Entry
+from wardplan.core.variables import Domain
+from wardplan.distributed.agent import Agent, unused_name
+from wardplan.distributed.mpaex.messages import Arrive, Improve
+from wardplan.distributed.mpaex.patient import EXCHANGED, Need, PatientAgent, Plan
+from wardplan.distributed.mpaex.resource import Desk, Opening, ResourceAgent
+from wardplan.distributed.mpaex.rules import PartialRules
+from wardplan.distributed.network import Network, running
+from wardplan.distributed.observer import Observer
+from wardplan.distributed.part import Part
+from wardplan.models.appointments import Appointments, built_in
+from wardplan.models.appointments.visits import Visit
+from wardplan.models.appointments.windows import load_windows
+from wardplan.models.slots import REFUSED, Option
+from wardplan.propagators.store import as_mask
+from wardplan.solvers.search import Search
+
+Start = Literal["fcrs", "fcfs"]
+
+# A resource's diary is the first of these rules. No exchange can lengthen the makespan, and neither
+# idle time nor a repair's count of changes may stand between patients who agree.
+_NOT_ASKED = (
+    built_in.one_at_a_workplace.name,
+    built_in.makespan.name,
+    built_in.idle_time.name,
+    CHANGES,
+)
+
+
+def _starts(option: Option, domain: Domain) -> int:
+    values = option.values
+    if isinstance(domain, range):
+        first, after = max(domain.start, values.start), min(domain.stop, values.stop)
+        return ((1 << max(0, after - first)) - 1) << max(0, first - values.start)
+    return as_mask(np.isin(values, domain))
+
+
+def _departments(visits: list[Visit], shared: list[Entry]) -> dict[str, list[str]]:
+    """For each workplace, all those that an appointment or a rule ties it to."""
+    together: dict[str, set[str]] = {}
+    ties = [{o.place.id for o in visit.options} for visit in visits]
+    ties += [{visits[i].options[0].place.id for i in entry.scope.tolist()} for entry in shared]
+    for tie in ties:
+        if not tie <= together.get(min(tie), set()):
+            merged = tie.union(*(together.get(place, ()) for place in tie))
+            together |= dict.fromkeys(merged, merged)
+    return {place: sorted(group) for place, group in together.items()}
+
+
+def _agents(search: Search, clinic: Appointments, start: Start) -> list[Agent[Any]]:
+    structure, visits, step = search.structure, clinic.appointments(), clinic.data.step_minutes
+    own: dict[str, list[Entry]] = {patient.id: [] for patient in clinic.patients}
+    shared: list[Entry] = []
+    for entry in search.model.entries:
+        if len(entry.scope) and entry.rule not in _NOT_ASKED:
+            patients = {visits[i].patient.id for i in entry.scope.tolist()}
+            (own[min(patients)] if len(patients) == 1 else shared).append(entry)
+    groups = _departments(visits, shared)
+    resource = [unused_name("+".join(groups[v.options[0].place.id]), own) for v in visits]
+    agents: list[Agent[Any]] = []
+    for patient in clinic.patients:
+        search.tick()
+        plan = clinic.in_order(patient)
+        part = Part.of(structure, (visit.var.index for visit in plan), own[patient.id])
+        needs = {
+            v.var.index: Need(
+                resource[v.var.index], tuple((o.values, o.minutes) for o in v.options)
+            )
+            for v in plan
+            if structure.domains[v.var.index][-1] != REFUSED
+        }
+        known = Plan(PartialRules(part), needs, step, patient.opt_out)
+        agents.append(PatientAgent(patient.id, known, search.seed))
+    windows = load_windows(clinic) if start == "fcrs" else None
+    for name in dict.fromkeys(resource):
+        here = {i: visit for i, visit in enumerate(visits) if resource[i] == name}
+        openings = {
+            i: {
+                o.place.id: Opening(
+                    o.place.id,
+                    o.values.start,
+                    o.minutes,
+                    -(-o.minutes // step),
+                    _starts(o, structure.domains[i]),
+                )
+                for o in visit.options
+            }
+            for i, visit in here.items()
+        }
+        rules = PartialRules(Part.of(structure, (), [e for e in shared if e.scope[0] in here]))
+        patients_of = {i: visit.patient.id for i, visit in here.items()}
+        desk = Desk(rules, openings, patients_of, step, len(visits[0].options[0].values), windows)
+        agents.append(ResourceAgent(name, desk, search.seed))
+    return agents
+
+
+def _standing(search: Search, clinic: Appointments) -> list[dict[int, int]]:
+    """The slots that patients have already: first those that cannot move, then the others."""
+    domains, fresh = search.structure.domains, search.fresh
+    had = {visit.var.index: slot for visit, slot in clinic.standing.items()}
+    if search.hint is not None and (fresh is not None or search.best):
+        had |= {i: x for i, x in enumerate(search.hint.tolist()) if i not in (fresh or ())}
+    fixed = {i: domain[0] for i, domain in enumerate(domains) if len(domain) == 1}
+    return [{i: slot for i, slot in x.items() if slot != REFUSED} for x in (fixed, had)]
+
+
+def _exchange(network: Network, patients: list[str]) -> None:
+    """Until a whole pass brings no exchange."""
+    news = network.observer.news
+    news.append(EXCHANGED)
+    while news:
+        news.clear()
+        network.announce(patients, Improve())
+        network.run(watch=False)
+        network.search.count("exchanges", len(news))
+        network.look()
+
+
+def exchange_appointments(
+    search: Search, rounds: int | None, delay: int, start: Start, every: int | None
+) -> None:
+    clinic = search.problem
+    assert isinstance(clinic, Appointments)
+    observer, patients = Observer(search, latest=True), built_in.arrival_order(clinic)
+    observer.values = search.structure.nearest(None)
+    standing, arrived = _standing(search, clinic), []
+    with running(_agents(search, clinic, start), observer, rounds, delay) as network:
+        for slots in filter(None, standing):
+            for patient in sorted(patients, key=lambda patient: -patient.priority):
+                own = (visit.var.index for visit in clinic.plan(patient))
+                if had := {i: slots[i] for i in own if i in slots}:
+                    network.announce([patient.id], Arrive(had))
+                    network.run(watch=False)
+        for patient in patients:
+            network.announce([patient.id], Arrive(None))
+            network.run(watch=False)
+            arrived.append(patient.id)
+            if every and len(arrived) % every == 0:
+                _exchange(network, arrived)
+        network.look()
+        search.stats["start"] = observer.seen and search.model.reported(observer.seen.costs[0])
+        _exchange(network, arrived)

@@ -1,0 +1,44 @@
+"""The user's view of a run: what the agents report, put together and checked."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from wardplan.core.base import Values
+from wardplan.propagators.scoring import Scored
+from wardplan.solvers.search import Search
+
+
+class Observer:
+    """A report is a dict of values by variable index, or else news for the method to read.
+
+    The best valid state is kept, or with `latest` the last one: what the agents have agreed on.
+    Nothing that the observer sees reaches an agent.
+    """
+
+    def __init__(self, search: Search, *, latest: bool = False) -> None:
+        self.search, self.latest = search, latest
+        self.values = search.start_values().copy()
+        self.news: list[Any] = []
+        self.changed = True
+        self.seen: Scored | None = None
+
+    def hear(self, agent: str, report: Any) -> None:
+        if isinstance(report, dict):
+            for index, value in report.items():
+                self.values[index] = value
+            self.changed = True
+        else:
+            self.news.append(report)
+
+    def state(self) -> Values:
+        return self.values.copy()
+
+    def look(self, rounds: int, nclo: int) -> None:
+        if not self.changed:
+            return
+        search, self.changed = self.search, False
+        self.seen = seen = search.scorer.score(self.state(), self.seen)
+        search.keep(seen, regardless=self.latest)
+        objective = search.model.reported(seen.costs[0]) if seen.valid else None
+        search.stats.setdefault("trace", []).append((rounds, nclo, objective))

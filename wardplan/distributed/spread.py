@@ -1,0 +1,46 @@
+"""Spreads the runs of `compare` over a cluster. Each has one worker, and simulates any agents."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from wardplan.core.model import Model
+from wardplan.distributed.cluster import Cluster, ClusterLost
+from wardplan.models.problem import Subject, unwrap
+from wardplan.solvers.compare import Contender, Run
+
+# How long past the time limit a run's answer is waited for.
+_GRACE_SECONDS = 1
+
+
+def _run(subject: Subject, run: Run, seconds: float) -> Contender:
+    """The model stays behind: the caller has it."""
+    done = run.result(subject, seconds, workers=1)
+    return replace(done, result=replace(done.result, model=Model()))
+
+
+@dataclass(frozen=True)
+class Spread:
+    cluster: Cluster
+
+    def __call__(self, subject: Subject, runs: Sequence[Run], seconds: float) -> list[Contender]:
+        cluster, deadline = self.cluster, time.monotonic() + seconds + _GRACE_SECONDS
+        share = seconds / (math.ceil(len(runs) / len(cluster.workers())) + 1)
+        held = cluster.hold(subject)
+        futures = [cluster.submit(_run, held, run, share) for run in runs]
+
+        def tick() -> None:
+            if time.monotonic() > deadline:
+                raise ClusterLost("The cluster gave no answer in the time. Is it busy?")
+
+        done = []
+        for run, future in zip(runs, futures, strict=True):
+            try:
+                item = cluster.result(future, tick)
+                done.append(replace(item, result=replace(item.result, model=unwrap(subject)[0])))
+            except ClusterLost as error:
+                done.append(run.failure(subject, error))
+        return done
