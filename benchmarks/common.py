@@ -62,3 +62,18 @@ def run_parts(description, parts):
     for name in args.parts or by_name:
         print(f"\n## {name}")
         by_name[name](args)
+
+
+def plot(name, panels, across, up):
+    """docs/NAME.png: panels side by side, each a dict of named lines as (xs, ys)."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(2.2 + 3 * len(panels), 3.2), layout="constrained")
+    row_of_axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for axes, (title, lines) in zip(row_of_axes, panels.items(), strict=True):
+        for number, (label, points) in enumerate(lines.items()):
+            axes.plot(*points, ["-", "--", ":"][number % 3], label=label)
+        axes.set(title=title, xlabel=across)
+    row_of_axes[0].set_ylabel(up)
+    figure.legend(*row_of_axes[0].get_legend_handles_labels(), loc="outside right center")
+    figure.savefig(Path(__file__).parents[1] / "docs" / f"{name}.png", dpi=80)
