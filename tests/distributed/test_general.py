@@ -35,7 +35,7 @@ def test_the_complete_searches_agree_with_cpsat_under_any_message_order(seed):
     assert (bounded.status, bounded.levels) == (exact.status, exact.levels)
     tracked = wp.solve(model, "abt", seed=seed, options=options)
     assert tracked.found == exact.found
-    assert tracked.stats["ended"] == ("solved" if exact.found else "infeasible")
+    assert tracked.stats["verdict"] == ("solved" if exact.found else "infeasible")
     assert tracked.status != "optimal" or tracked.levels == exact.levels
 
 

@@ -90,3 +90,18 @@ def test_a_cancellation_lets_others_move_up_and_an_arrival_is_booked():
 def test_a_patient_gets_all_appointments_or_none():
     result = wp.solve(clinic(A="ct", B="ct", C="xray ct"), "mpaex", options={"start": "fcfs"})
     assert [name for name, slot in slots(result).items() if not slot] == ["C xray", "C ct"]
+
+
+def test_a_run_that_is_cut_short_loses_no_booking():
+    problem = clinic(A="ct", B="xray", C="xray")
+    best = wp.solve(problem, "cpsat")
+    assert wp.solve(problem, "mpaex", hint=best, options={"rounds": 4}).levels == best.levels
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_first_slot_meets_the_patients_wishes_if_any_can(seed):
+    late = {"rule": "times", "patients": "A", "within": {"start": "09:30"}, "weight": 5}
+    never = {"rule": "times", "patients": "B", "within": {"start": "20:00"}, "weight": 0.5}
+    found = slots(wp.solve(clinic(late, never, A="ct", B="xray"), "mpaex", seed=seed))
+    assert found["A ct"] == "CT 09:30"
+    assert found["B xray"]

@@ -1,4 +1,6 @@
 import pickle
+from dataclasses import dataclass
+from random import Random
 
 import numpy as np
 import pytest
@@ -47,3 +49,39 @@ def test_an_agent_holds_its_own_part_and_nothing_else():
     assert [name for name in held if b"secret" in held[name]] == ["b"]
     assert [name for name in held if b"own limit" in held[name]] == ["c"]
     assert b"var-c" not in held["a"]
+
+
+@dataclass(frozen=True, slots=True)
+class Holder:
+    amounts: dict
+
+
+class AtMostTwo(wp.Constraint):
+    def __init__(self, amount):
+        self.holder = Holder({"it": amount})
+
+    def violation(self, values):
+        return max(0, self.holder.amounts["it"].value(values) - 2)
+
+    def decompose(self):
+        return [self.holder.amounts["it"] <= 2]
+
+
+def test_a_users_constraint_may_keep_its_variables_in_anything():
+    model = wp.Model()
+    rows = model.integers("x", {"who": "ab", "day": range(3)}, 0, 1, owned_by="who")
+    model.add("Few", AtMostTwo(wp.count(rows["b"], 1)))
+    part = wp.partition(model).parts["b"]
+    assert part.score(np.array([1, 1, 1]), [0]) == (1, 0)
+
+
+@pytest.mark.parametrize("name", wp.examples())
+def test_the_parts_of_each_example_score_as_the_whole_does(name, here):
+    wp.example(name, ".")
+    problem, random = wp.load(f"{name}.yaml"), Random(0)
+    values = np.array([random.choice(var.domain) for var in problem.model.variables])
+    shares = [
+        part.score(values[part.ids], [i for i, x in enumerate(part.holders) if x[0] == agent])
+        for agent, part in wp.partition(problem).parts.items()
+    ]
+    assert tuple(np.sum(shares, axis=0)) == Scorer(problem.model).score(values).score

@@ -33,7 +33,7 @@ def states(monkeypatch):
     seen, look = [], Observer.look
 
     def tap(observer, *counts):
-        if observer.changed:
+        if observer.unseen and observer.ready:
             seen.append(observer.state())
         look(observer, *counts)
 

@@ -54,11 +54,26 @@ class Transplant:
             return variable
         if isinstance(item, VarArray):
             return VarArray(self.of(item.variables), item.axes)
-        if type(item) is dict:
-            return {self.of(key): self.of(value) for key, value in item.items()}
-        if not isinstance(item, Node):
-            # Whatever a user's constraint class keeps its variables in.
-            return copy.deepcopy(item, self._made)
-        new = self._made[id(item)] = object.__new__(type(item))
-        vars(new).update({key: self.of(value) for key, value in vars(item).items()})
+        # A user's constraint class may keep its variables in anything.
+        if isinstance(item, tuple):
+            return tuple.__new__(type(item), map(self.of, item))
+        if isinstance(item, set):
+            return set(map(self.of, item))
+        if isinstance(item, Node):
+            node = self._made[id(item)] = object.__new__(type(item))
+            vars(node).update({name: self.of(value) for name, value in vars(item).items()})
+            return node
+        return self._holder(item)
+
+    def _holder(self, item: Any) -> Any:
+        if (new := copy.copy(item)) is item:
+            return item
+        self._made[id(item)] = new
+        if isinstance(item, dict):
+            new.clear()
+            new.update({self.of(key): self.of(value) for key, value in item.items()})
+        slots = (name for kind in type(item).__mro__ for name in vars(kind).get("__slots__", ()))
+        for name in (*getattr(item, "__dict__", ()), *slots):
+            if not name.startswith("__") and hasattr(item, name):
+                object.__setattr__(new, name, self.of(getattr(item, name)))
         return new

@@ -18,8 +18,7 @@ from wardplan.core.model import CHANGES
 from wardplan.core.variables import Domain, Indices
 from wardplan.solvers.auto import auto
 from wardplan.solvers.cpsat.method import cpsat
-from wardplan.solvers.cpsat.program import Outcome, Program
-from wardplan.solvers.lns.first import QUICK
+from wardplan.solvers.cpsat.program import QUICK, Outcome, Program
 from wardplan.solvers.search import Search
 
 # Rounds that add only what was found broken, before each takes in all its neighbours.

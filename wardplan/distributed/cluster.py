@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import logging
 import pickle
+import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing import resource_tracker
 from typing import Any, Self
 
 from wardplan.core.errors import MethodError, suggest
@@ -21,6 +23,21 @@ _POLL_SECONDS = 0.05
 
 class ClusterLost(MethodError):  # noqa: N818
     """The scheduler has gone, or a task keeps killing its workers."""
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Processes started inside leave Ctrl-C to this one, which ends them in good order."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    # Starting the tracker would undo the mask.
+    resource_tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 class Cluster:
@@ -43,7 +60,7 @@ class Cluster:
 
     def __enter__(self) -> Self:
         if not self._users:
-            with ExitStack() as stack:
+            with ExitStack() as stack, _deaf_to_ctrl_c():
                 self._connect(stack)
                 self._stack = stack.pop_all()
         self._users += 1

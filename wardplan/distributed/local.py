@@ -96,8 +96,7 @@ def _by_cpsat(
     free: Mapping[int, Domain],
     effort: float | None,
 ) -> Values | None:
-    from wardplan.solvers.cpsat.program import Program
-    from wardplan.solvers.lns.first import QUICK
+    from wardplan.solvers.cpsat.program import QUICK, Program
 
     program = Program(agent.timer.fork(part.model), free, values)
     for constraint in required:

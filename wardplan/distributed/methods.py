@@ -8,12 +8,14 @@ from typing import Annotated
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
 
 from wardplan.core.errors import MethodError
+from wardplan.core.options import default_options
 from wardplan.distributed import blocks
 from wardplan.distributed.general import abt as backtracking
 from wardplan.distributed.general import symmetric
 from wardplan.distributed.general.agc import Cooperation, coordinate_gains
 from wardplan.distributed.general.sync_abb import branch_and_bound
 from wardplan.distributed.mpaex.protocol import Start, exchange_appointments
+from wardplan.distributed.negotiation.protocols import Negotiation, Terms
 from wardplan.distributed.surgery.agents import Change, Choice, Settings
 from wardplan.distributed.surgery.protocol import plan_the_day
 from wardplan.solvers.search import Search
@@ -22,6 +24,9 @@ Rounds = PositiveInt | None
 Delay = Annotated[NonNegativeInt, Field(le=1000)]
 Probability = Annotated[float, Field(gt=0, le=1)]
 Finite = Annotated[NonNegativeFloat, Field(le=1000)]
+Effort = Annotated[float, Field(ge=0.001, le=1000)]
+
+_EFFORT = 0.03
 
 
 def _is(search: Search, kind: str) -> bool:
@@ -59,6 +64,10 @@ def dsa(
     forward_checking: bool = True,
 ) -> None:
     if general or not _is(search, "surgery"):
+        given = {"change": change, "value": value, "stability": stability, "nogoods": nogoods}
+        for name, setting in (given | {"forward_checking": forward_checking}).items():
+            if setting != default_options(dsa)[name]:
+                raise MethodError(f"`{name}` is a setting of the surgery day's protocol only.")
         symmetric.stochastic_search(search, rounds, delay, probability)
     else:
         chance = probability or symmetric.PROBABILITY
@@ -128,3 +137,78 @@ def mpaex(
 ) -> None:
     require(search, "appointments", "mpaex")
     exchange_appointments(search, rounds, delay, start, every)
+
+
+def _negotiation(search: Search, method: str, terms: Terms) -> Negotiation:
+    require(search, "transport", method)
+    return Negotiation(search, terms)
+
+
+def wards_alone(search: Search, *, effort: Effort = _EFFORT) -> None:
+    _negotiation(search, "wards-alone", Terms(None, 0, effort, "")).alone()
+
+
+def negotiate_pool(
+    search: Search,
+    *,
+    rounds: Rounds = None,
+    delay: Delay = 0,
+    effort: Effort = _EFFORT,
+    silent: str = "",
+    guided: bool = True,
+    timetables: PositiveInt = 40,
+) -> None:
+    _negotiation(search, "negotiate-pool", Terms(rounds, delay, effort, silent)).pool(
+        guided, timetables
+    )
+
+
+def negotiate_sync(
+    search: Search,
+    *,
+    rounds: Rounds = None,
+    delay: Delay = 0,
+    effort: Effort = _EFFORT,
+    silent: str = "",
+    tries: PositiveInt = 2,
+) -> None:
+    _negotiation(search, "negotiate-sync", Terms(rounds, delay, effort, silent)).central(1, tries)
+
+
+def negotiate_concurrent(
+    search: Search,
+    *,
+    rounds: Rounds = None,
+    delay: Delay = 0,
+    effort: Effort = _EFFORT,
+    silent: str = "",
+    tries: PositiveInt = 2,
+    loops: PositiveInt = 32,
+) -> None:
+    _negotiation(search, "negotiate-concurrent", Terms(rounds, delay, effort, silent)).central(
+        loops, tries
+    )
+
+
+def negotiate_managers(
+    search: Search,
+    *,
+    rounds: Rounds = None,
+    delay: Delay = 0,
+    effort: Effort = _EFFORT,
+    silent: str = "",
+    tries: PositiveInt = 2,
+) -> None:
+    _negotiation(search, "negotiate-managers", Terms(rounds, delay, effort, silent)).managers(tries)
+
+
+def negotiate_market(
+    search: Search,
+    *,
+    rounds: Rounds = None,
+    delay: Delay = 0,
+    effort: Effort = _EFFORT,
+    silent: str = "",
+    tries: PositiveInt = 2,
+) -> None:
+    _negotiation(search, "negotiate-market", Terms(rounds, delay, effort, silent)).market(tries)

@@ -65,7 +65,7 @@ class Network:
                 raise OutOfTime
             self.search.tick()
             self._round()
-            if watch:
+            if watch and self.observer.unseen >= self.observer.every:
                 self.look()
 
     def look(self) -> None:
@@ -123,11 +123,14 @@ def running(
 
             runtime = Remote(stack.enter_context(connected(search.cluster)), agents, search)
         network = Network(runtime, agents, observer, rounds, delay)
+        ended = None
         try:
             yield network
+            ended = "agreement"
         except ClusterLost as error:
             search.stats["error"] = str(error)
             raise OutOfTime from None
         finally:
             network.look()
-            search.stats.update(network.counts())
+            ended = ended or ("rounds" if network.rounds == rounds else "time")
+            search.stats.update(network.counts(), ended=ended)

@@ -16,18 +16,21 @@ class Observer:
     Nothing that the observer sees reaches an agent.
     """
 
-    def __init__(self, search: Search, *, latest: bool = False) -> None:
-        self.search, self.latest = search, latest
+    def __init__(self, search: Search, *, latest: bool = False, every: int = 1) -> None:
+        self.search, self.latest, self.every = search, latest, every
         self.values = search.start_values().copy()
         self.news: list[Any] = []
-        self.changed = True
+        # Reports since the last look. While a run is watched, it looks after `every` so many.
+        self.unseen = 1
+        # Until it is ready, the agents have no whole state to look at.
+        self.ready = True
         self.seen: Scored | None = None
 
     def hear(self, agent: str, report: Any) -> None:
         if isinstance(report, dict):
             for index, value in report.items():
                 self.values[index] = value
-            self.changed = True
+            self.unseen += 1
         else:
             self.news.append(report)
 
@@ -35,9 +38,9 @@ class Observer:
         return self.values.copy()
 
     def look(self, rounds: int, nclo: int) -> None:
-        if not self.changed:
+        if not (self.unseen and self.ready):
             return
-        search, self.changed = self.search, False
+        search, self.unseen = self.search, 0
         self.seen = seen = search.scorer.score(self.state(), self.seen)
         search.keep(seen, regardless=self.latest)
         objective = search.model.reported(seen.costs[0]) if seen.valid else None

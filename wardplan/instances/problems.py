@@ -76,9 +76,20 @@ def load(
     for key, source in problem_type.takes_schedules.items():
         if isinstance(name := document.tree.get(key), str):
             document.tree[key] = _rows_of(Path(path).parent / name, source)
+    for key, inner in problem_type.takes_problems.items():
+        for item in items if isinstance(items := document.tree.get(key), list) else ():
+            if isinstance(item, dict) and isinstance(name := item.get(inner), str):
+                item[inner] = _data_of(Path(path).parent / name, inner, encoding)
     with faults_in(path, document):
         problem = problem_type(document.tree)
     return with_rules(problem, gather_rules(rules))
+
+
+def _data_of(path: Path, kind: str, encoding: str | None) -> Any:
+    """Building the problem here lets a fault name its own file."""
+    if read_document(path, PROBLEM_FORMATS, None, encoding)[0] != kind:
+        raise file_error(path, f"is not a {kind} problem", f"Give a file with `problem: {kind}`.")
+    return load(path, encoding=encoding).data
 
 
 def _rows_of(path: Path, kind: str) -> Any:

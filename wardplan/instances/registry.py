@@ -17,6 +17,7 @@ PROBLEMS = {
     "blocks": "models.blocks:Blocks",
     "surgery": "models.surgery:Surgery",
     "teams": "models.teams:Teams",
+    "transport": "models.transport:Transport",
 }
 
 PRESETS = {
@@ -26,6 +27,7 @@ PRESETS = {
     "blocks": "instances.presets.blocks:blocks",
     "surgery-day": "instances.presets.surgery_day:surgery_day",
     "teams": "instances.presets.teams:teams",
+    "transport": "instances.presets.transport:transport",
 }
 
 

@@ -63,6 +63,7 @@ def save_schedule(
         body: dict[str, Any] = {}
         if result:
             body["result"] = {key: x for key, x in result.to_json().items() if key != "stats"}
+            body["result"] |= to_json(problem.lists(problem.assignment(rows)[0]))
         filled = ({key: x for key, x in vars(row).items() if x is not None} for row in rows)
         text = native.render(path, problem.kind, {**body, "schedule": to_json(list(filled))})
     write_atomically(path, text)

@@ -44,6 +44,8 @@ class Problem(ABC, Generic[Row]):
     events_type: ClassVar[type[Events]]
     # Keys of the data that may name a schedule file in place of its rows, each with its problem.
     takes_schedules: ClassVar[Mapping[str, str]] = {}
+    # Lists whose items may name another problem's file, under the key that is that problem's kind.
+    takes_problems: ClassVar[Mapping[str, str]] = {}
     # The priority level of a repair's changes; 0 puts them before every cost.
     change_level: int = 0
     # Quick methods of this problem's own, whose best answer `auto` starts from.
@@ -83,6 +85,10 @@ class Problem(ABC, Generic[Row]):
     @abstractmethod
     def show(self, var: Var, value: int) -> str:
         """A value in the words of a schedule."""
+
+    def lists(self, values: Values) -> dict[str, list[dict[str, Any]]]:
+        """Named tables that say a schedule another way, for the reader alone."""
+        return {}
 
     def exchangeable(self) -> Sequence[Sequence[Var]]:
         """Groups of variables whose values are worth exchanging in a local search."""
@@ -135,11 +141,12 @@ class Problem(ABC, Generic[Row]):
             for derived, _ in earlier:
                 self.apply(derived)
 
+    def yielded(self, rule: RuleLike) -> Iterable[Yielded] | Yielded:
+        return rule.constraints(self)
+
     def apply(self, rule: RuleLike) -> None:
         variables = len(self.model.variables)
-        made = self.model.add(
-            rule.name, rule.constraints(self), weight=rule.weight, level=rule.level
-        )
+        made = self.model.add(rule.name, self.yielded(rule), weight=rule.weight, level=rule.level)
         self._own.update(made)
         if facts := self.facts():
             # A hard constraint lapses if all that it speaks of has begun.

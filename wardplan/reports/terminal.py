@@ -22,6 +22,10 @@ _STATUS = {
     "infeasible": ("red", "Infeasible: the hard rules cannot all hold."),
     "unknown": ("yellow", "No valid schedule was found in the time. One may exist: allow longer."),
 }
+_AGENTS_ENDED = {
+    "agreement": "The agents stopped with no valid schedule. One may exist: try auto.",
+    "rounds": "The agents found no valid schedule in their rounds. Raise `rounds`, or try auto.",
+}
 
 
 def plain(value: object, style: str = "") -> Text:
@@ -79,6 +83,8 @@ def _score(levels: Sequence[float], sense: str) -> str:
 def print_result(console: Console, result: Result) -> None:
     _print_costs(console, result.costs, result.sense)
     style, sentence = _STATUS[result.status]
+    if result.status == "unknown" and result.stats.get("ended") in _AGENTS_ENDED:
+        sentence = _AGENTS_ENDED[result.stats["ended"]]
     say(console, sentence, f"bold {style}")
     facts = [f"{result.seconds:.1f} s by {result.method}"]
     if result.found and result.bound is not None:

@@ -9,7 +9,7 @@ from rich.console import Console
 
 from wardplan.core.base import Values
 from wardplan.models.problem import Problem
-from wardplan.reports import bookings, roster_grid, theatres
+from wardplan.reports import bookings, roster_grid, theatres, transport
 
 _VIEWS: dict[str, Callable[[Console, Any, Values], None]] = {
     "roster": roster_grid.print_schedule,
@@ -17,6 +17,7 @@ _VIEWS: dict[str, Callable[[Console, Any, Values], None]] = {
     "blocks": theatres.print_blocks,
     "surgery": theatres.print_surgery,
     "teams": theatres.print_teams,
+    "transport": transport.print_schedule,
 }
 
 

@@ -6,6 +6,7 @@ All of them share one best schedule and one bound.
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 from wardplan.solvers.anneal.method import annealing_arms
@@ -16,7 +17,7 @@ from wardplan.solvers.lns.method import lns_arm
 from wardplan.solvers.portfolio import Arm, Portfolio
 from wardplan.solvers.pricing.pricer import Pricer
 from wardplan.solvers.registry import prepare
-from wardplan.solvers.search import Search
+from wardplan.solvers.search import Search, Unsuitable
 from wardplan.solvers.staged import in_stages
 
 # Sizes count values of variables, with a wide range taken as a handful.
@@ -33,7 +34,7 @@ _NEARLY_PROVED, _FEW_UNITS = 0.01, 5
 def auto(search: Search) -> None:
     search.prove_floors()
     for name in search.problem.starters if search.problem else ():
-        search.within(_STARTER_SHARE * search.remaining).attempt(prepare(name, {}))
+        search.within(_STARTER_SHARE * search.remaining).attempt(partial(_if_suitable, name))
     structure = search.structure
     size = int(structure.sizes[structure.movable].clip(max=_WIDE).sum())
     if size > _SMALL and search.problem and (stages := search.problem.stages()):
@@ -74,6 +75,11 @@ def auto(search: Search) -> None:
             melt.weight = stir.weight
         loadable &= search.best is None or pricer.split.left_out > 0 or len(search.model.levels) > 1
     _share_out(search, arms, exact=loadable)
+
+
+def _if_suitable(method: str, search: Search) -> None:
+    with suppress(Unsuitable):
+        prepare(method, {})(search)
 
 
 def _share_out(search: Search, arms: list[Arm], exact: bool) -> None:

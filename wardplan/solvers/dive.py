@@ -8,9 +8,8 @@ from wardplan.core.base import Constraint, Values
 from wardplan.core.intervals import Cumulative, NoOverlap
 from wardplan.propagators.placement import placement_of
 from wardplan.propagators.scoring import Scored
-from wardplan.solvers.cpsat.program import Program
+from wardplan.solvers.cpsat.program import QUICK, Program
 from wardplan.solvers.cpsat.relaxation import Relaxation
-from wardplan.solvers.lns.first import QUICK
 from wardplan.solvers.portfolio import Arm
 from wardplan.solvers.search import Search, Unsuitable
 

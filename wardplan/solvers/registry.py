@@ -73,6 +73,22 @@ METHODS = {
     "sm-agc": Method("distributed.methods:sm_agc", "Agents: AGC that heeds others' preferences."),
     "qrdsa": Method("distributed.methods:qrdsa", "Surgery day: wards ask, and services answer."),
     "mpaex": Method("distributed.methods:mpaex", "Appointments: exchanges that harm nobody."),
+    "wards-alone": Method("distributed.methods:wards_alone", "Transport: each ward by itself."),
+    "negotiate-pool": Method(
+        "distributed.methods:negotiate_pool", "Transport: a centre picks from pools of rosters."
+    ),
+    "negotiate-sync": Method(
+        "distributed.methods:negotiate_sync", "Transport: a centre asks for one change at a time."
+    ),
+    "negotiate-concurrent": Method(
+        "distributed.methods:negotiate_concurrent", "Transport: a centre asks for several at once."
+    ),
+    "negotiate-managers": Method(
+        "distributed.methods:negotiate_managers", "Transport: a manager asks for each line."
+    ),
+    "negotiate-market": Method(
+        "distributed.methods:negotiate_market", "Transport: wards ask, and bid with tokens."
+    ),
 }
 
 

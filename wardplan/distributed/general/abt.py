@@ -198,7 +198,7 @@ def asynchronous_backtracking(search: Search, rounds: int | None, delay: int) ->
     with running(agents, observer, rounds, delay) as network:
         network.announce(order[:1], Start())
         network.run()
-    search.stats["ended"] = observer.news[0]
+    search.stats["verdict"] = observer.news[0]
     if INFEASIBLE in observer.news:
         search.prove_infeasible()
     else:

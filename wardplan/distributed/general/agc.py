@@ -193,8 +193,8 @@ def coordinate_gains(search: Search, rounds: int | None, delay: int, terms: Coop
     observer = Observer(search)
     agents = [AgcAgent(n, part, observer.values, search.seed, terms) for n, part in parts.items()]
     for agent in agents:
-        # A valid schedule to start from is the baseline.
-        agent.selfish_moves = int(search.best is None)
+        # A valid schedule to start from is the baseline, unless something new has come up.
+        agent.selfish_moves = int(search.best is None or bool(search.fresh))
     with running(agents, observer, rounds, delay) as network:
         network.run(watch=False)
         network.look()

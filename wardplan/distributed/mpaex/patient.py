@@ -38,6 +38,7 @@ class Plan:
     """`needs` is in the order of booking, and lacks what the rules leave no slot for."""
 
     rules: PartialRules
+    wishes: PartialRules | None
     needs: dict[int, Need]
     step: int
     opt_out: bool
@@ -56,6 +57,8 @@ class PatientAgent(Agent[Plan]):
         # What is left to ask for while it is booking, and None while it is not.
         self.wanted: list[Ask] | None = None
         self.may_start_again = False
+        # The appointments for which no slot met its wishes.
+        self.resigned: set[int] = set()
         self.proposed: Offer | None = None
 
     def on_arrive(self, sender: str, message: Arrive) -> None:
@@ -71,10 +74,16 @@ class PatientAgent(Agent[Plan]):
             self.wanted = None
             self.report(dict(self.slots))
 
+    def _is_choosy(self) -> bool:
+        ask = (self.wanted or [])[0]
+        return bool(self.known.wishes) and ask.only is None and ask.appointment not in self.resigned
+
     def on_no_slot(self, sender: str, message: NoSlot) -> None:
         if self.wanted is None:
             return
-        if self.wanted.pop(0).only is None:
+        if self._is_choosy():
+            self.resigned.add(message.appointment)
+        elif self.wanted.pop(0).only is None:
             # All of a patient's appointments or none, but for those that cannot move.
             part = self.known.rules.part
             for index in [i for i in self.slots if len(part.own[part.local[i]]) > 1]:
@@ -114,6 +123,8 @@ class PatientAgent(Agent[Plan]):
         if self.wanted is not None:
             self.work(1)
             good = self.known.rules.allow(self.slots, change)
+            if good and self.known.wishes and self._is_choosy():
+                good = self.known.wishes.allow(self.slots, change)
         else:
             after = self.slots | change
             good = self._finish(after) < self._finish(self.slots)

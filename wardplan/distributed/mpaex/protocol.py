@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
 from wardplan.core.model import CHANGES, Entry
+from wardplan.core.rules import Cost
 from wardplan.core.variables import Domain
 from wardplan.distributed.agent import Agent, unused_name
 from wardplan.distributed.mpaex.messages import Arrive, Improve
@@ -55,6 +57,19 @@ def _departments(visits: list[Visit], shared: list[Entry]) -> dict[str, list[str
     return {place: sorted(group) for place, group in together.items()}
 
 
+def _wishes(part: Part) -> PartialRules | None:
+    """The patient's soft rules as hard ones, if any could tell one slot from another."""
+    soft = (entry for entry in part.model.entries if entry.weight)
+    wishes = [
+        x for x in soft if x.rule != built_in.refusals.name and not isinstance(x.constraint, Cost)
+    ]
+    if not wishes:
+        return None
+    return PartialRules(
+        replace(part, model=part.model.only(replace(x, weight=None) for x in wishes))
+    )
+
+
 def _agents(search: Search, clinic: Appointments, start: Start) -> list[Agent[Any]]:
     structure, visits, step = search.structure, clinic.appointments(), clinic.data.step_minutes
     own: dict[str, list[Entry]] = {patient.id: [] for patient in clinic.patients}
@@ -77,7 +92,7 @@ def _agents(search: Search, clinic: Appointments, start: Start) -> list[Agent[An
             for v in plan
             if structure.domains[v.var.index][-1] != REFUSED
         }
-        known = Plan(PartialRules(part), needs, step, patient.opt_out)
+        known = Plan(PartialRules(part), _wishes(part), needs, step, patient.opt_out)
         agents.append(PatientAgent(patient.id, known, search.seed))
     windows = load_windows(clinic) if start == "fcrs" else None
     for name in dict.fromkeys(resource):
@@ -130,7 +145,7 @@ def exchange_appointments(
     clinic = search.problem
     assert isinstance(clinic, Appointments)
     observer, patients = Observer(search, latest=True), built_in.arrival_order(clinic)
-    observer.values = search.structure.nearest(None)
+    observer.values, observer.ready = search.structure.nearest(None), False
     standing, arrived = _standing(search, clinic), []
     with running(_agents(search, clinic, start), observer, rounds, delay) as network:
         for slots in filter(None, standing):
@@ -145,6 +160,7 @@ def exchange_appointments(
             arrived.append(patient.id)
             if every and len(arrived) % every == 0:
                 _exchange(network, arrived)
+        observer.ready = True
         network.look()
         search.stats["start"] = observer.seen and search.model.reported(observer.seen.costs[0])
         _exchange(network, arrived)

@@ -23,7 +23,7 @@ Choice = Literal["random", "best"]
 Key = tuple[tuple[int, int], ...]
 
 _FIRST_ANNEALING, _LATER_ANNEALING = 3000, 400
-_TRIES, _IDLE_STEPS = 20, 20
+_TRIES, _IDLE_STEPS, _STUCK_STEPS = 20, 20, 6
 _NOGOOD_HALF_LIFE = 10
 
 
@@ -73,7 +73,7 @@ class WardAgent(Agent[WardPart]):
         self.sent: dict[str, Schedule] = {}
         # The step at which each request was last refused.
         self.nogoods: dict[int, int] = {}
-        self.step = self.idle = 0
+        self.step = self.idle = self.stuck = 0
         self.awake = True
         self.scored: Scored | None = None
         self.served: set[Operation] = set()
@@ -167,20 +167,38 @@ class WardAgent(Agent[WardPart]):
         if settings.change == "anneal":
             plan = self._allowed(lists.anneal(self.plan, _LATER_ANNEALING))
             return plan if self._score(plan)[0] <= self._score(self.plan)[0] else self.plan
-        standing = None
+        standing, musts = None, {i for i, job in enumerate(self.known.jobs) if job.required}
+        if musts and self.served and self._is_stuck(musts):
+            # Its other operations, or another ward's, may have to make way: begin one afresh.
+            leaving = self.random.choice(self.plan)
+            return [x for x in self.plan if x != leaving]
         for old, room in self._places(lists):
             rest = [x for x in self.plan if x != old]
-            values = lists.values(rest, room, checked=settings.forward_checking)
+            # What is refused is in nobody's way, and nothing optional is in that of a must.
+            urgent = old is not None and old in self.refused and old.job in musts
+            urgent |= old is None and not musts <= {x.job for x in self.plan}
+            firm = [x for x in rest if x not in self.refused and (x.job in musts or not urgent)]
+            values = lists.values(
+                firm, room, {x.job for x in rest}, checked=settings.forward_checking
+            )
+            if urgent:
+                values = (x for x in values if x.job in musts)
             drawn = list(values if settings.value == "best" else islice(values, 1))
             lists.operations += len(drawn)
-            new = max((x for x in drawn if lists.fits(x, rest)), key=self._worth, default=old)
+            new = max((x for x in drawn if lists.fits(x, firm)), key=self._worth, default=old)
             if new is None or new == old or self._worth(new) < (self._worth(old) if old else 0):
                 continue
             standing = standing or self._standing(self.plan)
-            after = self._standing([*rest, new])
+            plan = [*(x for x in rest if lists.fits(new, [x])), new]
+            after = self._standing(plan)
             if after < standing or (after == standing and settings.change == "single"):
-                return [*rest, new]
+                return plan
         return self.plan
+
+    def _is_stuck(self, musts: set[int]) -> bool:
+        unserved = musts - {x.job for x in self.plan if x not in self.refused}
+        self.stuck = self.stuck + 1 if unserved else 0
+        return self.stuck % _STUCK_STEPS == _STUCK_STEPS - 1
 
     def _places(self, lists: Lists) -> Iterator[tuple[Operation | None, str]]:
         """The places in its lists to try a change at: an operation, or a room's free time."""

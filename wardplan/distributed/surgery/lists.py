@@ -28,6 +28,7 @@ class Job(NamedTuple):
     surgeon: int | None
     slots: dict[str, list[Slot]]
     surgeons: dict[int, int]
+    required: bool
 
 
 class Operation(NamedTuple):
@@ -52,12 +53,14 @@ class Lists:
         busy = {x.surgeon for x in plan if x.slot.surgeon_time & slot.surgeon_time}
         return [number for number in self.jobs[job].surgeons if not number or number not in busy]
 
-    def values(self, plan: Plan, room: str, *, checked: bool) -> Iterator[Operation]:
+    def values(
+        self, plan: Plan, room: str, planned: set[int], *, checked: bool
+    ) -> Iterator[Operation]:
         """For each waiting request in random order, a place in the room's list with a surgeon.
 
         If `checked` this is forward checking: only values that fit the plan are drawn from.
         """
-        taken, planned = 0, {x.job for x in plan}
+        taken = 0
         for x in plan:
             taken |= x.slot.room_time if x.slot.room == room else 0
         waiting = [i for i, job in enumerate(self.jobs) if i not in planned and room in job.slots]

@@ -43,7 +43,7 @@ class _Theatres(Observer):
 
     def hear(self, agent: str, report: Any) -> None:
         (self.staffing if isinstance(report, Staffing) else self.plans)[agent] = report
-        self.changed = True
+        self.unseen += 1
 
     def state(self) -> Values:
         values, served = np.zeros_like(self.values), {n: x.served for n, x in self.staffing.items()}
@@ -90,8 +90,8 @@ def _job(part: Part, theatres: Surgery, case: Case) -> Job:
         place = option.place.id
         slots.setdefault(place, []).append(Slot(value, place, room, surgeon, earned + bonus))
     if case.surgeon is None:
-        return Job(booking, None, slots, {0: 0})
-    return Job(booking, part.local[case.surgeon.index], slots, worth(case.surgeon))
+        return Job(booking, None, slots, {0: 0}, bool(bonus))
+    return Job(booking, part.local[case.surgeon.index], slots, worth(case.surgeon), bool(bonus))
 
 
 def _plan(part: Part, jobs: list[Job], values: Values) -> Plan:

@@ -41,6 +41,10 @@ def ward(
     start: Date = dt.date(2027, 3, 1),
 ) -> Roster:
     """A ward of three shifts and three tasks, with graded preferences."""
+    return Roster(ward_data(random, staff, days, start))
+
+
+def ward_data(random: Random, staff: int, days: int, start: dt.date) -> Ward:
     people = [_person(number, staff, random) for number in range(staff)]
     dates = [start + dt.timedelta(i) for i in range(days)]
     shifts = [
@@ -49,9 +53,7 @@ def ward(
     ]
     tasks = [Task(id=key, people=tags) for key, tags in _TASKS.items()]
     rules = [*_cover(staff), *_regulations(people), *_wishes(people, dates, random)]
-    return Roster(
-        Ward(start=start, days=days, shifts=shifts, tasks=tasks, staff=people, rules=rules)
-    )
+    return Ward(start=start, days=days, shifts=shifts, tasks=tasks, staff=people, rules=rules)
 
 
 def _person(number: int, staff: int, random: Random) -> Person:

@@ -170,7 +170,7 @@ class _Editor:
 
     def _cover(self, event: CoverChange, days: list[Day]) -> None:
         roster = self.roster
-        fields = {key: value for key, value in vars(event).items() if key != "event"}
+        fields = {key: getattr(event, key) for key in CoverChange.model_fields if key != "event"}
         new = Cover(**{**fields, "days": days})
         grown = len(self.staff) > len(roster.people)
         # Faults are found here, where they can be laid at the event's door.

@@ -59,6 +59,7 @@ class Person(Data):
     name: str = ""
     tags: Many[Id] = ()
     hours_per_week: Annotated[float, Field(ge=0, le=168)] | None = None
+    town: Id | None = None
 
 
 class Task(Data):

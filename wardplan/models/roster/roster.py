@@ -56,11 +56,7 @@ class Roster(Problem[Assignment]):
         shifts = Directory(self.shifts, "shift", "shifts")
         tasks = Directory(self.tasks, "task", "tasks")
         self.duties = Duties(shifts, tasks, ward.double_shifts, ward.timezone)
-        self.model = Model(ward.name)
-        axes = {"person": self.people, "day": self.days}
-        self.duty = self.model.integers(
-            "duty", axes, 0, len(self.duties.all) - 1, owned_by="person"
-        )
+        self.duty = self.make_duties()
         self._rows: dict[str, VarArray] = {person.id: self.duty[person] for person in self.people}
         self._columns: dict[tuple[int, int], VarArray] = {}
         self._history: dict[str, tuple[int, ...]] = {}
@@ -72,6 +68,11 @@ class Roster(Problem[Assignment]):
             self.apply(rule)
         faults += collect(self.apply, ward.rules, "rules")
         refuse(faults + collect(self._read_pin, ward.pins, "pins"))
+
+    def make_duties(self) -> VarArray:
+        self.model = Model(self.data.name)
+        axes = {"person": self.people, "day": self.days}
+        return self.model.integers("duty", axes, 0, len(self.duties.all) - 1, owned_by="person")
 
     def _faults(self) -> Iterable[Fault]:
         ward = self.data
@@ -96,7 +97,7 @@ class Roster(Problem[Assignment]):
         parts = pin.shift.split("+")
         cell = "+".join(f"{part}:{pin.task}" for part in parts) if pin.task else pin.shift
         kept = self.duty[person, day].is_in(self.duties.matching(cell, "shift"))
-        self.model.add(PINNED, kept.at(person=person, day=day, says=f"must stay {cell}"))
+        self.model.add(PINNED, kept.at(**self.duty[person, day].where, says=f"must stay {cell}"))
 
     def pin(self, person: Any, day: Any, shift: Any) -> None:
         """Fix a day to a shift, "off", a double such as "E+L", or a task such as "E:charge"."""

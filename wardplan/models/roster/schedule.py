@@ -18,6 +18,9 @@ from wardplan.models.selection import collect, refuse
 if TYPE_CHECKING:
     from wardplan.models.roster.roster import Roster
 
+# What is listed for each duty variable, by its index.
+Stints = dict[int, list[Stint]]
+
 
 def from_values(roster: Roster, values: Values) -> list[Assignment]:
     return [
@@ -30,26 +33,28 @@ def from_values(roster: Roster, values: Values) -> list[Assignment]:
 
 
 def to_values(roster: Roster, schedule: Sequence[Assignment]) -> tuple[Values, list[Violation]]:
+    values, days = np.zeros(len(roster.model.variables), dtype=np.int64), Stints()
+    refuse(collect(lambda row: read_row(roster, row, days), schedule, "schedule"))
+    return values, fill(roster, days, values)
+
+
+def read_row(roster: Roster, row: Assignment, days: Stints) -> None:
+    duties, person = roster.duties, roster.directory.one(row.person, "person")
+    # Formats that count days from 0 can hold the roster of a ward with dates.
+    day = roster.calendar.day(row.day if isinstance(row.day, int) else str(row.day), "day")
+    if row.shift == OFF:
+        return
+    if row.task is None and roster.tasks:
+        fix = f"Give one of {', '.join(duties.tasks.by_id)}."
+        raise InputError(Fault(f"{row.person}'s shift on {day} has no task", fix))
+    task = row.task and duties.tasks.one(row.task, "task").id
+    stint = duties.shifts.one(row.shift, "shift").id, task
+    days.setdefault(roster.duty[person, day].index, []).append(stint)
+
+
+def fill(roster: Roster, days: Stints, values: Values) -> list[Violation]:
     """A day with shifts that no duty combines is a violation, and is scored as its first shift."""
-    duties = roster.duties
-    days: dict[int, list[Stint]] = {}
-
-    def read(row: Assignment) -> None:
-        person = roster.directory.one(row.person, "person")
-        # Formats that count days from 0 can hold the roster of a ward with dates.
-        day = roster.calendar.day(row.day if isinstance(row.day, int) else str(row.day), "day")
-        if row.shift == OFF:
-            return
-        if row.task is None and roster.tasks:
-            fix = f"Give one of {', '.join(duties.tasks.by_id)}."
-            raise InputError(Fault(f"{row.person}'s shift on {day} has no task", fix))
-        task = row.task and duties.tasks.one(row.task, "task").id
-        stint = duties.shifts.one(row.shift, "shift").id, task
-        days.setdefault(roster.duty[person, day].index, []).append(stint)
-
-    refuse(collect(read, schedule, "schedule"))
-    values = np.zeros(len(roster.model.variables), dtype=np.int64)
-    violations = []
+    duties, violations = roster.duties, []
     for index, stints in days.items():
         value = duties.value_of.get(frozenset(stints))
         if value is None or len(duties.all[value]) != len(stints):
@@ -57,4 +62,4 @@ def to_values(roster: Roster, schedule: Sequence[Assignment]) -> tuple[Values, l
             violations.append(Violation(ONE_SHIFT_A_DAY, where, len(stints) - 1, detail))
             value = duties.value_of[frozenset(stints[:1])]
         values[index] = value
-    return values, violations
+    return violations

@@ -5,7 +5,9 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from wardplan.solvers.cpsat.program import Program
+from pydantic import PositiveFloat
+
+from wardplan.solvers.cpsat.program import QUICK, Program
 from wardplan.solvers.search import Search
 
 # With resources taken slot by slot, probing is slow and finds little, and the root LP is tight.
@@ -19,8 +21,13 @@ _LP_FIRST = {
 }
 
 
-def cpsat(search: Search, *, strong_lp: bool | None = None) -> None:
-    """`strong_lp` leads with the fullest linear relaxation, the default unless intervals rule."""
+def cpsat(
+    search: Search, *, strong_lp: bool | None = None, effort: PositiveFloat | None = None
+) -> None:
+    """`strong_lp` leads with the fullest linear relaxation, the default unless intervals rule.
+
+    `effort` limits each level, in deterministic seconds.
+    """
     free = dict(enumerate(search.structure.domains))
     program = Program(search, free, search.start_values())
     program.add_entries(range(len(search.model.entries)))
@@ -31,15 +38,18 @@ def cpsat(search: Search, *, strong_lp: bool | None = None) -> None:
     for stage in range(len(search.model.levels)):
         objective = program.objective(stage + 1)
         parameters = portfolio(search.workers, strong_lp) | (_LP_FIRST if by_slots else {})
+        parameters |= {} if effort is None else {**QUICK, "max_deterministic_time": effort}
         report = partial(search.prove_bound, stage=stage) if earlier_proved else None
         run = partial(program.minimise, objective, on_solution=search.offer, on_bound=report)
         hinted = search.best is not None or search.hint is not None
         outcome = run(
             {**parameters, "max_time_in_seconds": search.stage_seconds(stage)}, hinted=hinted
         )
-        if outcome.values is None and not outcome.proved:
+        if outcome.values is None and not outcome.proved and effort is None:
             # Later levels are no use without a first solution, so it may take all the time.
             outcome = run(parameters, hinted=hinted)
+        search.count("operations", program.operations)
+        program.operations = 0
         if outcome.values is None:
             if outcome.proved and earlier_proved:
                 search.prove_infeasible()

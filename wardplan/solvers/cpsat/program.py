@@ -17,6 +17,14 @@ from wardplan.solvers.cpsat.builder import Linear
 from wardplan.solvers.cpsat.encoder import Encoder
 from wardplan.solvers.search import Search
 
+# Small solves cannot repay thorough presolving, but do repay the full linear relaxation.
+QUICK = {
+    "symmetry_level": 0,
+    "cp_model_probing_level": 0,
+    "max_presolve_iterations": 1,
+    "linearization_level": 2,
+}
+
 
 @dataclass(frozen=True)
 class Outcome:

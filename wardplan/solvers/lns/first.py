@@ -12,17 +12,10 @@ from wardplan.core.base import Constraint, Values
 from wardplan.core.intervals import Cumulative, NoOverlap
 from wardplan.core.variables import Indices
 from wardplan.propagators.scoring import Scored
-from wardplan.solvers.cpsat.program import Program
+from wardplan.solvers.cpsat.program import QUICK, Program
 from wardplan.solvers.search import Search
 from wardplan.solvers.structure import SHARED
 
-# Small solves cannot repay thorough presolving, but do repay the full linear relaxation.
-QUICK = {
-    "symmetry_level": 0,
-    "cp_model_probing_level": 0,
-    "max_presolve_iterations": 1,
-    "linearization_level": 2,
-}
 # The most turns to take; beyond it, several owners share one.
 _MOST_TURNS = 400
 _TIME_SHARE = 0.25

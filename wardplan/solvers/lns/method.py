@@ -12,8 +12,8 @@ from wardplan.core.intervals import Cumulative, NoOverlap
 from wardplan.core.variables import Indices
 from wardplan.propagators.scoring import Scored
 from wardplan.solvers.cpsat.method import cpsat
-from wardplan.solvers.cpsat.program import Outcome, Program
-from wardplan.solvers.lns.first import QUICK, first_assignment
+from wardplan.solvers.cpsat.program import QUICK, Outcome, Program
+from wardplan.solvers.lns.first import first_assignment
 from wardplan.solvers.lns.neighbourhoods import Neighbourhoods
 from wardplan.solvers.portfolio import Arm
 from wardplan.solvers.search import Search

@@ -16,8 +16,7 @@ from wardplan.core.variables import Indices
 from wardplan.solvers.compiled import jit
 from wardplan.solvers.compiled.features import Features
 from wardplan.solvers.cpsat.builder import Linear
-from wardplan.solvers.cpsat.program import Program
-from wardplan.solvers.lns.first import QUICK
+from wardplan.solvers.cpsat.program import QUICK, Program
 from wardplan.solvers.pricing.row_kernel import FAR, fill_to_go, follow
 from wardplan.solvers.pricing.row_rules import NotARow, RowRules
 from wardplan.solvers.pricing.row_tables import RowModel, Tables

@@ -1,0 +1,1 @@
+"""Wards that negotiate over shared transport (Kaplansky and Meisels, 2007)."""

@@ -1,0 +1,48 @@
+"""The rules that a transport service can add. Those on rosters belong to the wards."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import Field
+
+from wardplan.core.arithmetic import total
+from wardplan.core.base import Clause
+from wardplan.models.data import Amount, Id, RuleData, Terms
+
+if TYPE_CHECKING:
+    from wardplan.models.transport.problem import Transport
+
+
+class MostVehicles(RuleData):
+    """At most `max` vehicles go at once, on all of `lines` together."""
+
+    rule: Literal["most_vehicles"] = "most_vehicles"
+    name: Id = "Vehicles at once"
+    lines: Terms | None = None
+    max: Amount
+
+    def constraints(self, hospital: Transport, /) -> Iterator[Clause]:
+        lines = hospital.lines.select(self.lines)
+        for run in hospital.runs:
+            going = total(x.goes for line in lines for x in hospital.vehicles(run, line))
+            yield (going <= self.max).at(**run.where)
+
+
+class SeatGuarantee(RuleData):
+    """The `people` of this `ward`, by default all, never have to give up a seat."""
+
+    rule: Literal["seat_guarantee"] = "seat_guarantee"
+    name: Id = "Guaranteed seat"
+    ward: Id
+    people: Terms | None = None
+
+    def constraints(self, hospital: Transport, /) -> Iterator[Clause]:
+        chosen = {person.id for person in hospital.ward(self.ward).staff(self.people)}
+        for seat in hospital.seats:
+            if seat.ward == self.ward and seat.person.id in chosen:
+                yield (~seat.given_up).at(**seat.var.where, says="has no seat")
+
+
+CatalogueRule = Annotated[MostVehicles | SeatGuarantee, Field(discriminator="rule")]

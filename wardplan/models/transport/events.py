@@ -1,0 +1,70 @@
+"""What can happen to a hospital's plan: a roster's events, each in one ward."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field
+
+from wardplan.core.variables import In
+from wardplan.models.data import Id
+from wardplan.models.events import BEGUN, Disturbance, Events
+from wardplan.models.roster import Roster
+from wardplan.models.roster.events import (
+    Absence,
+    CoverChange,
+    NewPerson,
+    latest_now,
+)
+from wardplan.models.roster.events import disturb as disturb_ward
+from wardplan.models.selection import collect, refuse
+from wardplan.models.timeline import Timeline
+from wardplan.models.transport.data import Trip
+
+if TYPE_CHECKING:
+    from wardplan.models.transport.problem import Transport
+
+
+class WardAbsence(Absence):
+    ward: Id
+
+
+class WardCoverChange(CoverChange):
+    ward: Id
+
+
+class WardNewPerson(NewPerson):
+    ward: Id
+
+
+class HospitalEvents(Events):
+    events: tuple[
+        Annotated[WardAbsence | WardCoverChange | WardNewPerson, Field(discriminator="event")], ...
+    ] = ()
+
+
+def disturb(hospital: Transport, rows: Sequence[Trip], happened: HospitalEvents) -> Disturbance:
+    refuse(collect(lambda event: hospital.ward(event.ward), happened.events, "events"))
+    rosters = {}
+    for ward in hospital.data.wards:
+        # Other wards' events leave a gap, so that a fault names the right one.
+        own = [event if event.ward == ward.id else None for event in happened.events]
+        theirs = [row for row in rows if row.ward == ward.id]
+        events = happened.model_copy(update={"events": own})
+        rosters[ward.id] = disturb_ward(Roster(ward.roster), theirs, events).problem
+    wards = [x.model_copy(update={"roster": rosters[x.id].data}) for x in hospital.data.wards]
+    changed = hospital.with_data(wards=wards)
+    previous = changed.assignment(rows)[0]
+    for name, roster in rosters.items():
+        duty = changed.ward(name).duty.variables
+        held = (e.constraint for e in roster.model.entries if e.rule == BEGUN)
+        begun = ((duty[x.var.index], x.allowed) for x in held if isinstance(x, In))
+        changed.hold(BEGUN, (v.is_in(x).at(**v.where, says="lies before now") for v, x in begun))
+    timeline = Timeline(changed.calendar, changed.wards[0].data.timezone)
+    now = latest_now(changed.wards[0], happened, timeline)[0]
+    past = (seat.var for seat in changed.seats if timeline.day_span(seat.run.day)[1] <= now)
+    changed.hold(BEGUN, (var.is_in([var.value(previous)]).at(**var.where) for var in past))
+    known = {(ward.id, person.id) for ward in hospital.wards for person in ward.people}
+    new = (v for v in changed.model.variables if (v.where["ward"], v.where["person"]) not in known)
+    return Disturbance(changed, previous, frozenset(new))

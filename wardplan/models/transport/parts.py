@@ -1,0 +1,115 @@
+"""Wards, runs, seats and vehicles in the model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from wardplan.core.arithmetic import total
+from wardplan.core.base import Clause, Condition, Expr
+from wardplan.core.logic import any_of, as_constraint
+from wardplan.core.model import Model
+from wardplan.core.rules import RuleLike, Yielded
+from wardplan.core.variables import Var, VarArray
+from wardplan.models.calendar import Day
+from wardplan.models.roster import Person, Roster
+from wardplan.models.transport.data import Direction, HospitalWard, Line
+
+NO_SEAT = 0
+
+
+class WardRoster(Roster):
+    """A ward's Roster, built in the hospital's model."""
+
+    def __init__(self, ward: HospitalWard, model: Model, quality_weight: float) -> None:
+        self.id, self.model, self._weight = ward.id, model, quality_weight
+        super().__init__(ward.roster)
+
+    def make_duties(self) -> VarArray:
+        top = len(self.duties.all) - 1
+        variables = [
+            self.model.integer("duty", 0, top, owner=self.owner(p), ward=self.id, person=p, day=day)
+            for p in self.people
+            for day in self.days
+        ]
+        axes: dict[str, list[Any]] = {
+            "person": [p.id for p in self.people],
+            "day": [day.id for day in self.days],
+        }
+        return VarArray(variables, axes)
+
+    def owner(self, person: Person) -> str:
+        return f"{self.id}/{person.id}"
+
+    def yielded(self, rule: RuleLike) -> Iterable[Yielded]:
+        for item in rule.constraints(self):  # type: ignore[union-attr]
+            clause = item if isinstance(item, Clause) else as_constraint(item).at()
+            where = {"ward": self.id, **clause.where}
+            yield replace(clause, where=where, weight=clause.weight * self._weight)
+
+
+class Departure(NamedTuple):
+    """One run: the vehicles of every line go to, or from, one shift."""
+
+    day: Day
+    shift: str
+    direction: Direction
+
+    @property
+    def where(self) -> dict[str, Any]:
+        return {"day": self.day, "shift": self.shift, "run": self.direction.replace("_", "-")}
+
+
+@dataclass(frozen=True, eq=False)
+class Seat:
+    """`var` is the number of the vehicle that a person takes on a run, if they work that shift."""
+
+    ward: str
+    person: Person
+    line: Line
+    run: Departure
+    needed: Condition
+    var: Var
+
+    def on(self, number: int) -> Condition:
+        return self.needed & self.var.is_in([number])
+
+    @cached_property
+    def given_up(self) -> Condition:
+        return self.on(NO_SEAT)
+
+
+@dataclass(frozen=True, eq=False)
+class Vehicle:
+    """One that may be hired for a line's run. `seats` are of all who might take it."""
+
+    run: Departure
+    line: Line
+    number: int
+    seats: Sequence[Seat]
+
+    @cached_property
+    def _aboard(self) -> list[Condition]:
+        return [seat.on(self.number) for seat in self.seats]
+
+    @cached_property
+    def passengers(self) -> Expr:
+        return total(self._aboard)
+
+    @cached_property
+    def goes(self) -> Condition:
+        return any_of(self._aboard)
+
+    @cached_property
+    def towns(self) -> Expr:
+        """How many it enters."""
+        from_town: dict[str | None, list[Condition]] = {}
+        for seat, aboard in zip(self.seats, self._aboard, strict=True):
+            from_town.setdefault(seat.person.town, []).append(aboard)
+        return total(map(any_of, from_town.values()))
+
+    @property
+    def where(self) -> dict[str, Any]:
+        return {"line": self.line, **self.run.where, "vehicle": self.number}

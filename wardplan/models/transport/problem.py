@@ -1,0 +1,163 @@
+"""The transport problem: every ward's duties, and a seat for each nurse on each run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from types import MappingProxyType
+from typing import Any
+
+from wardplan.core.base import Condition, Values
+from wardplan.core.errors import Fault, InputError
+from wardplan.core.logic import any_of
+from wardplan.core.model import PINNED, Model
+from wardplan.core.result import Violation
+from wardplan.core.variables import Var
+from wardplan.models.data import unknown
+from wardplan.models.events import Disturbance
+from wardplan.models.problem import Problem
+from wardplan.models.selection import Directory, ambiguous_names, collect, refuse
+from wardplan.models.transport import built_in, events, schedule
+from wardplan.models.transport.data import Hospital, HospitalWard, Line, Run, Trip
+from wardplan.models.transport.parts import NO_SEAT, Departure, Seat, Vehicle, WardRoster
+
+
+class Transport(Problem[Trip]):
+    """A hospital with its model: `Transport(hospital, rules=[...])`.
+
+    `ward(id)` is a Roster in this same model, so a rule can use all of that vocabulary.
+    """
+
+    kind = "transport"
+    data_type = Hospital
+    row_type = Trip
+    events_type = events.HospitalEvents
+    takes_problems = MappingProxyType({"wards": "roster"})
+    starters = ("wards-alone",)
+    data: Hospital
+
+    def build(self) -> None:
+        data = self.data
+        self.lines = Directory(data.lines, "line", "lines")
+        self.line_of = {town: line for line in data.lines for town in line.towns}
+        refuse(self._faults())
+        self.model = Model(data.name)
+        self.wards: list[WardRoster] = []
+        refuse(collect(self._add_ward, data.wards, "wards"))
+        self.directory = Directory(self.wards, "ward", "wards")
+        self.calendar, self.days = self.wards[0].calendar, self.wards[0].days
+        self.runs: list[Departure] = []
+        refuse(collect(self._add_runs, data.runs, "runs"))
+        self.runs = sorted(set(self.runs), key=self._when)
+        self.seats = [seat for ward in self.wards for seat in self._seats(ward)]
+        self._seat = {(x.ward, x.person.id, x.run): x for x in self.seats}
+        self.queues: dict[tuple[Departure, str], list[Seat]] = {}
+        for seat in self.seats:
+            self.queues.setdefault((seat.run, seat.line.id), []).append(seat)
+        self._vehicles = {
+            key: [Vehicle(key[0], x[0].line, n + 1, x) for n in range(x[0].line.max_vehicles)]
+            for key, x in self.queues.items()
+        }
+        known = len(self.model.entries)
+        for rule in built_in.RULES:
+            self.apply(rule)
+        # What a transport office knows by heart, from its tariffs.
+        self.built_in = frozenset(self.model.entries[known:])
+        refuse(
+            collect(self.apply, data.rules, "rules") + collect(self._read_pin, data.pins, "pins")
+        )
+
+    def _faults(self) -> Iterator[Fault]:
+        data, first = self.data, self.data.wards[0].roster
+        yield from (*ambiguous_names(data.wards, "wards"), *ambiguous_names(data.lines, "lines"))
+        served = list(data.local_towns)
+        for i, line in enumerate(data.lines):
+            for town in line.towns:
+                if town in served:
+                    fix = "A town is on one line, or else is local."
+                    yield Fault(f"{town} is listed twice", fix, ("lines", i, "towns"))
+                served.append(town)
+        for i, ward in enumerate(data.wards):
+            if (ward.roster.start, ward.roster.days) != (first.start, first.days):
+                fix = f"Give it the `start` and `days` of {data.wards[0].id}."
+                yield Fault(f"{ward.id} has another period", fix, ("wards", i, "roster"))
+            for k, person in enumerate(ward.roster.staff):
+                if person.town not in (None, *served):
+                    path = "wards", i, "roster", "staff", k, "town"
+                    fix = unknown("town", person.town, served).faults[0].fix
+                    yield Fault(
+                        f"no line serves {person.id}'s town {person.town!r}",
+                        f"{fix} Or add it to `local_towns`.",
+                        path,
+                    )
+
+    def _add_ward(self, ward: HospitalWard) -> None:
+        try:
+            self.wards.append(WardRoster(ward, self.model, self.data.quality_weight))
+        except InputError as error:
+            raise InputError(*(fault.under("roster") for fault in error.faults)) from None
+
+    def _add_runs(self, run: Run) -> None:
+        shifts = {shift.id: None for ward in self.wards for shift in ward.shifts}
+        for shift in run.shifts:
+            if shift not in shifts:
+                raise unknown("shift", shift, shifts, "shifts")
+            days = self.calendar.select(run.days)
+            self.runs += [Departure(day, shift, way) for day in days for way in run.directions]
+
+    def _when(self, run: Departure) -> tuple[Any, ...]:
+        shift = next(s for ward in self.wards for s in ward.shifts if s.id == run.shift)
+        return run.day, shift.clock_span(), run.shift, run.direction == "home"
+
+    def _seats(self, ward: WardRoster) -> Iterator[Seat]:
+        runs = [run for run in self.runs if run.shift in ward.duties.shifts.by_id]
+        for person in (person for person in ward.people if person.town in self.line_of):
+            line = self.line_of[str(person.town)]
+            for run in runs:
+                where = {"owner": ward.owner(person), "ward": ward, "person": person, **run.where}
+                var = self.model.integer("seat", NO_SEAT, line.max_vehicles, **where)
+                yield Seat(ward.id, person, line, run, ward.works(person, run.day, run.shift), var)
+
+    def _read_pin(self, pin: Trip) -> None:
+        self.ward(pin.ward).pin(
+            pin.person, pin.day, f"{pin.shift}:{pin.task}" if pin.task else pin.shift
+        )
+        for var, number in schedule.seats_of(self, pin):
+            says = f"must stay in vehicle {number}"
+            self.model.add(PINNED, var.is_in([number]).at(**var.where, says=says))
+
+    def ward(self, ward: Any) -> WardRoster:
+        return self.directory.one(ward, "ward")
+
+    def seat(self, ward: Any, person: Any, run: Departure) -> Seat | None:
+        """None for someone who needs no transport, or a run that does not go."""
+        roster = self.ward(ward)
+        return self._seat.get((roster.id, roster.directory.one(person, "person").id, run))
+
+    def rides(self, ward: Any, person: Any, vehicle: Vehicle) -> Condition:
+        seat = self.seat(ward, person, vehicle.run)
+        return seat.on(vehicle.number) if seat and seat.line is vehicle.line else any_of([])
+
+    def vehicles(
+        self, run: Departure | None = None, line: Line | str | None = None
+    ) -> list[Vehicle]:
+        """Each has `run`, `line`, `number`, the condition `goes`, `passengers` and `towns`."""
+        runs = self.runs if run is None else [run]
+        keys = ((going, x.id) for going in runs for x in self.lines.select(line))
+        return [vehicle for key in keys for vehicle in self._vehicles.get(key, ())]
+
+    def show(self, var: Var, value: int) -> str:
+        if var.name == "duty":
+            return self.ward(var.where["ward"]).show(var, value)
+        return f"vehicle {value}" if value else "no seat"
+
+    def schedule(self, values: Values) -> list[Trip]:
+        return schedule.from_values(self, values)
+
+    def assignment(self, rows: Sequence[Trip]) -> tuple[Values, list[Violation]]:
+        return schedule.to_values(self, rows)
+
+    def lists(self, values: Values) -> dict[str, list[dict[str, Any]]]:
+        return {"vehicles": schedule.passenger_lists(self, values)}
+
+    def disturb(self, rows: Sequence[Trip], happened: Any) -> Disturbance:
+        return events.disturb(self, rows, happened)
