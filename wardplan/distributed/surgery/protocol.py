@@ -69,13 +69,13 @@ def _variables(case: Case) -> list[Var]:
 
 def _job(part: Part, theatres: Surgery, case: Case) -> Job:
     def worth(var: Var) -> dict[int, int]:
-        """What each of a variable's values gains over 0, on the rules that read it alone."""
+        """What each of a variable's values gains over 0, if nothing else is planned."""
         i, scorer = part.local[var.index], part.scorer
-        alone = [k for k in scorer.touching(np.array([i])) if len(scorer.entries[k].scope) == 1]
+        bearing = [x for x in charges(part, scorer.touching(np.array([i]))) if x.rank == 1]
         values = [value for value in part.own[i] if value]
         rows = np.zeros((1 + len(values), len(part.ids)), dtype=np.int64)
         rows[1:, i] = values
-        costs = scores(part, rows, [x for x in charges(part, alone) if x.rank == 1])[:, 1]
+        costs = scores(part, rows, bearing)[:, 1]
         return dict(zip(values, (costs[0] - costs[1:]).tolist(), strict=True))
 
     booking, slots = part.local[case.var.index], dict[str, list[Slot]]()
