@@ -18,6 +18,7 @@ from wardplan.distributed.network import Network
 
 pytestmark = pytest.mark.xdist_group("cluster")
 
+ROUNDS = {"mpaex": 80, "negotiate-market": 70}
 COUNTS = "agents", "rounds", "messages", "nclo", "trace"
 OWN_CONSTRAINT = """
 import wardplan as wp
@@ -65,13 +66,17 @@ SUBJECTS = {
     "sm-agc": lambda: wp.generate("blocks", wards=4, rooms=4),
     "dsa": lambda: wp.generate("surgery-day", wards=3, rooms=3, patients=20, types=12, staff=8),
     "mpaex": lambda: wp.generate("partial-plans", patients=4, resources=3, activities=1.5),
+    **{
+        f"negotiate-{name}": lambda: wp.generate("transport", wards=2, staff=12, riders=1)
+        for name in ("pool", "sync", "concurrent", "managers", "market")
+    },
 }
 
 
 @pytest.mark.parametrize("method", SUBJECTS)
 def test_the_cluster_gives_what_the_simulator_gives(local, method):
     subject = SUBJECTS[method]()
-    how = {"seed": 4, "options": {"rounds": 80 if method == "mpaex" else 24, "delay": 1}}
+    how = {"seed": 4, "options": {"rounds": ROUNDS.get(method, 24), "delay": 1}}
     simulated = wp.solve(subject, method, **how)
     assert simulated.stats["messages"] > 0
     assert outcome(wp.solve(subject, method, cluster=local, **how)) == outcome(simulated)
