@@ -64,7 +64,7 @@ def run_parts(description, parts):
         by_name[name](args)
 
 
-def plot(name, panels, across, up):
+def plot(name, panels, across, up, **axis):
     """docs/NAME.png: panels side by side, each a dict of named lines as (xs, ys)."""
     from matplotlib.figure import Figure
 
@@ -73,7 +73,7 @@ def plot(name, panels, across, up):
     for axes, (title, lines) in zip(row_of_axes, panels.items(), strict=True):
         for number, (label, points) in enumerate(lines.items()):
             axes.plot(*points, ["-", "--", ":"][number % 3], label=label)
-        axes.set(title=title, xlabel=across)
+        axes.set(title=title, xlabel=across, **axis)
     row_of_axes[0].set_ylabel(up)
     figure.legend(*row_of_axes[0].get_legend_handles_labels(), loc="outside right center")
     figure.savefig(Path(__file__).parents[1] / "docs" / f"{name}.png", dpi=80)
