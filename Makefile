@@ -7,7 +7,7 @@ INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check -c co
 
 demo: $(VENV)/.installed
 	test -d demo || $(BIN)/wardplan example ward demo
-	$(BIN)/wardplan solve demo/ward.yaml --rules demo/rules.py --time-limit 20 --out demo/roster.json
+	$(BIN)/wardplan solve demo/ward.yaml --rules demo/rules.py --time-limit 20 --out demo/roster.html
 
 test: $(VENV)/.dev
 	$(BIN)/python -m wardplan.solvers.compiled.warm_up

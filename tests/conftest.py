@@ -16,10 +16,20 @@ def public_data():
     return folder
 
 
+def _program(name):
+    if not (path := shutil.which(name)):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+    return path
+
+
 @pytest.fixture
 def minizinc():
-    if not shutil.which("minizinc"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("MiniZinc is not installed")
+    return _program("minizinc")
+
+
+@pytest.fixture
+def chromium():
+    return _program("chromium")
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 """The public names of `wardplan`. Each problem's own are in `wardplan.models.<problem>`."""
 
-from wardplan.api import check, compare, repair, save
+from wardplan.api import Edits, check, compare, edits, repair, report, save
 from wardplan.core.arithmetic import maximum, minimum, total
 from wardplan.core.base import Condition, Constraint, Expr
 from wardplan.core.counting import count, distinct_count, element, weighted_count
@@ -21,7 +21,9 @@ from wardplan.distributed.partition import Partition, partition
 from wardplan.heuristics.simulation import simulate
 from wardplan.instances.case_log import import_cases
 from wardplan.instances.examples import example, examples
+from wardplan.instances.pins import pin
 from wardplan.instances.problems import generate, load
+from wardplan.instances.schema import schema
 from wardplan.solvers.compare import Comparison
 from wardplan.solvers.enumeration import all_solutions
 from wardplan.solvers.explain.method import Explanation, explain
@@ -37,6 +39,7 @@ __all__ = [
     "Constraint",
     "Cumulative",
     "DynamicModel",
+    "Edits",
     "Explanation",
     "Expr",
     "Forbid",
@@ -68,6 +71,7 @@ __all__ = [
     "cost",
     "count",
     "distinct_count",
+    "edits",
     "element",
     "example",
     "examples",
@@ -78,10 +82,13 @@ __all__ = [
     "maximum",
     "minimum",
     "partition",
+    "pin",
     "repair",
+    "report",
     "reward",
     "rule",
     "save",
+    "schema",
     "simulate",
     "solve",
     "total",

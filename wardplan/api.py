@@ -5,30 +5,45 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import nullcontext
-from dataclasses import replace
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from wardplan.core.base import Values
 from wardplan.core.errors import Fault, InputError, ModelError
+from wardplan.core.places import to_json
 from wardplan.core.result import Result, Verdict, Violation
-from wardplan.dcsp.repair import Repair, mend
+from wardplan.dcsp.repair import Change, Repair, changes_between, mend
 from wardplan.distributed.cluster import Cluster, connected
 from wardplan.distributed.spread import Spread
-from wardplan.instances.files import PathLike, write_atomically
+from wardplan.instances.files import PathLike, check_writable, write_atomically
 from wardplan.instances.problems import save_problem
-from wardplan.instances.schedules import apply_events, read_schedule, save_schedule
+from wardplan.instances.registry import SCHEDULE_FORMATS, outside_writer
+from wardplan.instances.schedules import (
+    SCHEDULE_SUFFIXES,
+    apply_events,
+    read_rows,
+    read_schedule,
+    save_schedule,
+)
+from wardplan.instances.sheets.schedule import ORIGINAL
+from wardplan.instances.sheets.tables import is_workbook
+from wardplan.instances.sources import faults_in
 from wardplan.models.data import Data
 from wardplan.models.problem import Problem, Subject, unwrap
 from wardplan.models.validation import validate
 from wardplan.propagators import checker
+from wardplan.reports.content import Report
 from wardplan.solvers import compare as comparing
 from wardplan.solvers.minizinc.writer import Writer
 from wardplan.solvers.run import Watcher
 
 # A result, a schedule file, a schedule's rows, or a value for each variable.
 Schedule = Result | PathLike | Sequence[Data] | checker.Assignment
+
+_REPORTS = {".html": "wardplan.reports.page", ".xlsx": "wardplan.reports.workbook"}
 
 
 def read(
@@ -158,6 +173,69 @@ def _whole(problem: Problem[Any], schedule: Schedule) -> Values:
     return values
 
 
+@dataclass(frozen=True)
+class Edits:
+    """How a schedule differs from an earlier one: in its cells, and in each rule's cost."""
+
+    changes: Sequence[Change]
+    costs: Mapping[str, float]
+    levels: Sequence[float]
+
+    def to_json(self) -> dict[str, Any]:
+        found: dict[str, Any] = to_json({**vars(self), "changes": list(map(vars, self.changes))})
+        return found
+
+
+def edits(
+    problem: Problem[Any],
+    schedule: Schedule,
+    against: Schedule | None = None,
+    *,
+    encoding: str | None = None,
+) -> Edits | None:
+    """What has changed since `against`. A workbook remembers the schedule that it was written
+    with; for anything else, with nothing to go against, this gives None."""
+    before = None if against is None else read(problem, against)[0]
+    if before is None and isinstance(schedule, str | os.PathLike) and is_workbook(schedule):
+        # The problem may have changed too much since for the old schedule to fit it.
+        with suppress(InputError):
+            before = read_schedule(problem, schedule, sheet=ORIGINAL)[0]
+    if before is None:
+        return None
+    after = read(problem, schedule, encoding)[0]
+    old, new = (checker.check(problem.model, values) for values in (before, after))
+    costs = {rule: round(cost - old.costs[rule], 9) for rule, cost in new.costs.items()}
+    return Edits(
+        list(changes_between(problem.model, before, after, (), problem)),
+        {rule: rise for rule, rise in costs.items() if rise},
+        [round(a - b, 9) for a, b in zip(new.levels, old.levels, strict=True)],
+    )
+
+
+def report(
+    problem: Problem[Any],
+    schedule: Schedule,
+    path: PathLike,
+    *,
+    against: Schedule | None = None,
+    encoding: str | None = None,
+) -> Verdict:
+    """Write a schedule's report, valid or not, as a page (.html) or a workbook (.xlsx)."""
+    outside_writer(path, {}, None, list(_REPORTS))
+    check_writable(path)
+    values, verdict = _checked(problem, schedule, encoding)
+    record = schedule.to_json() if isinstance(schedule, Result) else None
+    if isinstance(schedule, str | os.PathLike):
+        record = read_rows(type(problem), schedule, problem, encoding=encoding).record
+    content = Report.of(problem, values, verdict, record)
+    if since := edits(problem, schedule, against, encoding=encoding):
+        content = replace(content, changes=since.changes)
+    with faults_in(path):
+        rendered = import_module(_REPORTS[Path(path).suffix.lower()]).render(content)
+    write_atomically(path, rendered)
+    return verdict
+
+
 def is_model_file(path: PathLike) -> bool:
     return Path(path).suffix.lower() == ".mzn"
 
@@ -167,11 +245,13 @@ def save(problem: Subject, path: PathLike, schedule: Schedule | None = None) -> 
     format, and the file is replaced atomically. A `.mzn` file gets the model in MiniZinc."""
     if is_model_file(path):
         write_atomically(path, Writer(unwrap(problem)[0]).text())
-        return
-    if not isinstance(problem, Problem):
+    elif not isinstance(problem, Problem):
         raise ModelError("Give the problem first, as in save(roster, 'roster.json', result).")
-    if schedule is None:
+    elif schedule is None:
         save_problem(problem, path)
-        return
-    result = schedule if isinstance(schedule, Result) else None
-    save_schedule(problem, problem.schedule(_whole(problem, schedule)), path, result)
+    elif Path(path).suffix.lower() in _REPORTS:
+        report(problem, schedule, path)
+    else:
+        outside_writer(path, SCHEDULE_FORMATS, problem.kind, SCHEDULE_SUFFIXES)
+        result = schedule if isinstance(schedule, Result) else None
+        save_schedule(problem, problem.schedule(_whole(problem, schedule)), path, result)

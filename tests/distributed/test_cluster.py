@@ -67,7 +67,7 @@ SUBJECTS = {
     "dsa": lambda: wp.generate("surgery-day", wards=3, rooms=3, patients=20, types=12, staff=8),
     "mpaex": lambda: wp.generate("partial-plans", patients=4, resources=3, activities=1.5),
     **{
-        f"negotiate-{name}": lambda: wp.generate("transport", wards=2, staff=12, riders=1)
+        f"negotiate-{name}": lambda: wp.generate("transport", wards=2, staff=20, riders=1)
         for name in ("pool", "sync", "concurrent", "managers", "market")
     },
 }

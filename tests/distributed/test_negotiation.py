@@ -65,9 +65,9 @@ def test_every_protocol_ends_in_a_valid_plan_within_the_floors(method, seed, mon
     assert all(wp.check(problem, values).valid for values in seen)
     assert result.objective < result.stats["alone"] + (seed == 0)
     for data in problem.data.wards:
-        best, *later = (roster_cost(problem, data.id, values) for values in seen)
-        assert max(later) <= best + data.max_loss
-        assert result.stats["wards"][data.id]["cost"] == later[-1]
+        costs = [roster_cost(problem, data.id, values) for values in seen]
+        assert max(costs) <= costs[0] + data.max_loss
+        assert result.stats["wards"][data.id]["cost"] == costs[-1]
     assert sum(x["tokens"] for x in result.stats["wards"].values()) == 300
     assert not any(f"'N{i}'" in repr(letter) for letter in letters for i in range(5))
 

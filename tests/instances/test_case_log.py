@@ -42,7 +42,7 @@ def test_a_log_as_a_spreadsheet_saves_it_reads_the_same(here):
 def test_faults_name_the_line_the_column_and_the_setting(here):
     with pytest.raises(wp.InputError, match="date_order"):
         read(here, date_order=None)
-    with pytest.raises(wp.InputError, match=r"log.csv.*3.*'an hour' in the column 'Minutes'"):
+    with pytest.raises(wp.InputError, match=r"log.csv, row 3, column Minutes: 'an hour'"):
         read(here, LOG.replace(",60", ",an hour"))
 
 

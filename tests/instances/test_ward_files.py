@@ -67,7 +67,7 @@ def test_ids_and_times_stay_as_typed_and_survive_a_round_trip(suffix):
         (
             "2027-03-01",
             "01/03/2027",
-            "line 3: start: '01/03/2027' is not valid. Write the date year",
+            "line 3: start: '01/03/2027' is not valid. Such a date could be",
         ),
         ("days: 7", "days: 7\ntimezone: Europe/Londn", "Did you mean 'Europe/London'?"),
         (

@@ -35,6 +35,10 @@ Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help
 Out = Annotated[list[Path] | None, Option(metavar="FILE", help="Write here; may be repeated.")]
 Format = Annotated[str | None, Option(metavar="NAME", help="FILE's format, if not recognised.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The input's, such as cp1250.")]
+DateOrder = Annotated[str | None, Option(metavar="day-first|month-first", help="For 01/02/2027.")]
+History = Annotated[Path | None, Option(metavar="SCHEDULE", help="The period before this one.")]
+Pin = Annotated[Path | None, Option(metavar="SCHEDULE", help="Keep what is marked as kept in it.")]
+Against = Annotated[Path | None, Option(metavar="SCHEDULE", help="Show what differs from this.")]
 Cluster = Annotated[str | None, Option(metavar="local|ADDRESS", help="Run on Dask.")]
 Place = Annotated[list[str] | None, Option(metavar="AGENT=WORKER", help="Tie it to a worker.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
@@ -77,10 +81,13 @@ def solve(
     out: Out = None,
     rules: Rules = None,
     hint: Annotated[Path | None, Option(metavar="SCHEDULE", help="Start from this.")] = None,
+    pin: Pin = None,
     cluster: Cluster = None,
     place: Place = None,
+    history: History = None,
     format: Format = None,
     encoding: Encoding = None,
+    date_order: DateOrder = None,
     json: Json = False,
 ) -> None:
     """Find the best schedule, and check it."""
@@ -93,12 +100,32 @@ def check(
     schedule: Schedule,
     rules: Rules = None,
     penalties: Annotated[bool, Option("--penalties", help="List each soft cost too.")] = False,
+    against: Against = None,
+    history: History = None,
     format: Format = None,
     encoding: Encoding = None,
+    date_order: DateOrder = None,
     json: Json = False,
 ) -> None:
     """Score a schedule against every rule."""
     _run("solving:check", locals())
+
+
+@app.command()
+def report(
+    file: File,
+    schedule: Schedule,
+    out: Annotated[list[Path], Option(metavar="FILE", help="A page (.html) or workbook (.xlsx).")],
+    against: Against = None,
+    rules: Rules = None,
+    history: History = None,
+    format: Format = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    json: Json = False,
+) -> None:
+    """Draw a schedule, with its costs and any rules that it breaks."""
+    _run("solving:report", locals())
 
 
 @app.command()
@@ -113,8 +140,10 @@ def compare(
     cluster: Cluster = None,
     settings: Settings = None,
     rules: Rules = None,
+    history: History = None,
     format: Format = None,
     encoding: Encoding = None,
+    date_order: DateOrder = None,
     json: Json = False,
 ) -> None:
     """Measure methods and schedules against the exact solver."""
@@ -124,12 +153,15 @@ def compare(
 @app.command()
 def explain(
     file: File,
+    pin: Pin = None,
     time_limit: TimeLimit = 60,
     workers: Workers = None,
     seed: Seed = 0,
     rules: Rules = None,
+    history: History = None,
     format: Format = None,
     encoding: Encoding = None,
+    date_order: DateOrder = None,
     json: Json = False,
 ) -> None:
     """Say why there is no schedule, and what would allow one."""
@@ -156,8 +188,10 @@ def repair(
     seed: Seed = 0,
     settings: Settings = None,
     rules: Rules = None,
+    history: History = None,
     format: Format = None,
     encoding: Encoding = None,
+    date_order: DateOrder = None,
     json: Json = False,
 ) -> None:
     """Mend a schedule after events, changing as little as possible."""
@@ -174,8 +208,10 @@ def simulate(
     seed: Seed = 0,
     settings: Settings = None,
     rules: Rules = None,
+    history: History = None,
     format: Format = None,
     encoding: Encoding = None,
+    date_order: DateOrder = None,
     json: Json = False,
 ) -> None:
     """Replay a clinic's arrivals, repairing the schedule at each."""
@@ -214,10 +250,21 @@ def import_(
 def example(
     name: Annotated[str | None, Argument(metavar="[NAME]")] = None,
     folder: Annotated[Path | None, Argument(metavar="[FOLDER]")] = None,
+    format: Annotated[str, Option(metavar="yaml|xlsx|csv", help="The problem's form.")] = "yaml",
     json: Json = False,
 ) -> None:
     """List the packaged examples, or copy one out to edit."""
     _run("library:example", locals())
+
+
+@app.command()
+def schema(
+    problem: Annotated[str, Argument(metavar="PROBLEM", help="Such as roster.")],
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write it here.")] = None,
+    json: Json = False,
+) -> None:
+    """Give the JSON Schema of a problem's file, for an editor."""
+    _run("library:schema", locals())
 
 
 @app.command("list")

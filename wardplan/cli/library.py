@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,7 +13,9 @@ from wardplan.core.errors import Fault, InputError
 from wardplan.core.options import default_options
 from wardplan.core.places import to_json
 from wardplan.instances import examples
+from wardplan.instances import schema as schemas
 from wardplan.instances.case_log import import_cases
+from wardplan.instances.files import write_atomically
 from wardplan.instances.problems import build_preset
 from wardplan.instances.registry import PRESETS, PROBLEMS, resolve
 from wardplan.instances.schedules import save_schedule
@@ -24,7 +27,7 @@ from wardplan.solvers.registry import METHODS
 
 def generate(session: Session) -> int:
     args = session.args
-    session.check_output(args.out)
+    session.check_output(args.out, folder=not args.out.suffix)
     api.save(build_preset(args.preset, args.seed, session.settings), args.out)
     session.wrote(args.out)
     session.emit({"files": [str(args.out)]})
@@ -63,10 +66,19 @@ def example(session: Session) -> int:
     if session.args.name is None:
         found = examples.examples().items()
         return _show(session, "examples", [{"name": n, "summary": text} for n, text in found])
-    files = examples.example(session.args.name, session.args.folder)
+    files = examples.example(session.args.name, session.args.folder, format=session.args.format)
     for path in files:
         session.wrote(path)
     session.emit({"files": list(map(str, files))})
+    return DONE
+
+
+def schema(session: Session) -> int:
+    args, found = session.args, schemas.schema(session.args.problem)
+    if args.out:
+        write_atomically(args.out, json.dumps(found, indent=1))
+        session.wrote(args.out)
+    session.emit({"files": [str(args.out)]} if args.out else found, always=not args.out)
     return DONE
 
 

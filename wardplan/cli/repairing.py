@@ -6,8 +6,7 @@ from wardplan import api
 from wardplan.cli.session import DONE, Session
 from wardplan.cli.solving import finish, prepare_outputs, search_seconds
 from wardplan.heuristics import simulation
-from wardplan.instances.problems import writer_for
-from wardplan.instances.registry import PROBLEM_FORMATS
+from wardplan.instances.problems import check_problem_path
 from wardplan.reports import terminal
 
 
@@ -16,8 +15,8 @@ def repair(session: Session) -> int:
     settings, problem = session.settings, session.load()
     prepare_outputs(session, problem)
     if args.out_problem:
-        writer_for(args.out_problem, PROBLEM_FORMATS, problem.kind)
-        session.check_output(args.out_problem)
+        check_problem_path(args.out_problem, problem.kind)
+        session.check_output(args.out_problem, folder=not args.out_problem.suffix)
     with terminal.live_progress(session.err) as progress:
         mended = api.repair(
             problem,

@@ -18,11 +18,13 @@ from typing import Any
 
 from rich.console import Console
 
+from wardplan.core.base import Values
 from wardplan.core.errors import Fault, InputError, WardplanError
 from wardplan.core.model import Model
 from wardplan.core.result import Result
 from wardplan.distributed.cluster import Cluster
 from wardplan.instances.files import check_writable, file_error
+from wardplan.instances.pins import pin
 from wardplan.instances.problems import load
 from wardplan.models.problem import Problem
 from wardplan.reports.terminal import say
@@ -49,6 +51,7 @@ class Session:
     def __init__(self, arguments: dict[str, Any], started: float) -> None:
         self.args = SimpleNamespace(**arguments)
         self.started = started
+        self.pinned_schedule: Values | None = None
         self._stdout = sys.stdout
         # Away from a terminal nothing needs to be folded to fit.
         width = None if sys.stdout.isatty() else 160
@@ -77,8 +80,8 @@ class Session:
             return None
         return Cluster(args.cluster, place=place, workers=args.workers)
 
-    def emit(self, answer: dict[str, Any]) -> None:
-        if self.args.json:
+    def emit(self, answer: dict[str, Any], *, always: bool = False) -> None:
+        if self.args.json or always:
             print(json.dumps(answer), file=self._stdout)
 
     def load(self) -> Problem[Any]:
@@ -88,10 +91,14 @@ class Session:
 
         def work() -> None:
             try:
-                rules = args.rules or ()
-                loaded.set_result(
-                    load(args.file, rules, format=args.format, encoding=args.encoding)
-                )
+                how = {
+                    key: getattr(args, key)
+                    for key in ("history", "format", "encoding", "date_order")
+                }
+                problem = load(args.file, args.rules or (), **how)
+                if getattr(args, "pin", None):
+                    self.pinned_schedule = pin(problem, args.pin, encoding=args.encoding)
+                loaded.set_result(problem)
             except BaseException as error:
                 loaded.set_exception(error)
 
@@ -101,9 +108,14 @@ class Session:
         threading.Thread(target=work, daemon=True).start()
         return loaded.result(None if limit > 1e6 else self.remaining + _READING_GRACE)
 
-    def check_output(self, path: Path) -> None:
-        check_writable(path)
-        inputs = [getattr(self.args, name, None) for name in ("file", "events", "mapping")]
+    def check_output(self, path: Path, *, folder: bool = False) -> None:
+        check_writable(path, folder=folder)
+        inputs = [
+            getattr(self.args, name, None) for name in ("file", "events", "mapping", "history")
+        ]
+        # A new file among a problem's tables would be read as one of them.
+        if inputs[0] and inputs[0].is_dir() and path.suffix.lower() == ".csv":
+            path = path.parent
         if any(
             given and path.exists() and given.exists() and path.samefile(given) for given in inputs
         ):

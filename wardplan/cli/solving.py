@@ -10,8 +10,8 @@ from wardplan import api
 from wardplan.cli.session import BROKEN, DONE, EXIT, Session
 from wardplan.core.result import Result
 from wardplan.dcsp.repair import Repair
-from wardplan.instances.problems import writer_for
-from wardplan.instances.registry import SCHEDULE_FORMATS
+from wardplan.instances.registry import SCHEDULE_FORMATS, outside_writer
+from wardplan.instances.schedules import SCHEDULE_SUFFIXES
 from wardplan.models.problem import Problem
 from wardplan.reports import findings, terminal, views
 from wardplan.solvers import run
@@ -19,6 +19,7 @@ from wardplan.solvers.explain.method import explain
 
 # Kept back from the search to print and write the answer, per variable and per output.
 _WRITING_SECONDS = 1e-5
+_DEARER = {".html": 8, ".xlsx": 15}
 
 
 def solve(session: Session) -> int:
@@ -26,7 +27,7 @@ def solve(session: Session) -> int:
     settings = session.settings
     problem = session.load()
     prepare_outputs(session, problem)
-    hint = api.read(problem, args.hint, args.encoding)[0] if args.hint else None
+    hint = api.read(problem, args.hint, args.encoding)[0] if args.hint else session.pinned_schedule
     with terminal.live_progress(session.err) as progress:
         result = run.solve(
             problem,
@@ -47,14 +48,14 @@ def prepare_outputs(session: Session, problem: Problem[Any]) -> None:
     for path in session.args.out or ():
         session.check_output(path)
         if not api.is_model_file(path):
-            writer_for(path, SCHEDULE_FORMATS, problem.kind)
+            outside_writer(path, SCHEDULE_FORMATS, problem.kind, SCHEDULE_SUFFIXES)
     for path in filter(api.is_model_file, session.args.out or ()):
         api.save(problem, path)
         session.wrote(path)
 
 
 def search_seconds(session: Session, problem: Problem[Any]) -> float:
-    outputs = 1 + len(session.args.out or ())
+    outputs = 1 + sum(_DEARER.get(path.suffix.lower(), 1) for path in session.args.out or ())
     return max(0, session.remaining - _WRITING_SECONDS * outputs * len(problem.model.variables))
 
 
@@ -88,8 +89,26 @@ def finish(session: Session, problem: Problem[Any], result: Result) -> int:
 
 
 def check(session: Session) -> int:
-    args = session.args
-    verdict = api.check(session.load(), args.schedule, encoding=args.encoding)
+    args, problem = session.args, session.load()
+    verdict = api.check(problem, args.schedule, encoding=args.encoding)
+    since = api.edits(problem, args.schedule, args.against, encoding=args.encoding)
+    if since and since.changes:
+        findings.print_edits(session.out, since.changes, since.costs)
     terminal.print_verdict(session.out, verdict, penalties=args.penalties)
-    session.emit(verdict.to_json())
+    session.emit(verdict.to_json() | ({"edits": since.to_json()} if since else {}))
     return DONE if verdict.valid else BROKEN
+
+
+def report(session: Session) -> int:
+    args, problem = session.args, session.load()
+    for path in args.out:
+        session.check_output(path)
+    for path in args.out:
+        verdict = api.report(
+            problem, args.schedule, path, against=args.against, encoding=args.encoding
+        )
+        session.wrote(path)
+    if not verdict.valid:
+        terminal.say(session.out, f"Hard rules broken: {len(verdict.violations)}, marked in it.")
+    session.emit({"files": list(map(str, args.out)), "valid": verdict.valid})
+    return DONE

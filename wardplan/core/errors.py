@@ -30,13 +30,17 @@ class Fault:
     path: KeyPath = ()
     file: str = ""
     line: int | None = None
+    # The sheet, row and column, in place of a line.
+    cell: str = ""
 
     def under(self, *path: str | int) -> Fault:
         """The same fault, seen from an enclosing part of the document."""
         return replace(self, path=(*path, *self.path))
 
     def __str__(self) -> str:
-        source = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else ""]))
+        source = ", ".join(
+            filter(None, [self.file, self.cell, f"line {self.line}" if self.line else ""])
+        )
         keys = "".join(f"[{k + 1}]" if isinstance(k, int) else f".{k}" for k in self.path)
         text = ": ".join(filter(None, [source, keys.lstrip("."), self.problem]))
         return f"{text}. {self.fix}" if self.fix else text

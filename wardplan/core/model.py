@@ -35,6 +35,7 @@ V = TypeVar("V", bound=Var)
 PINNED = "Pinned"
 # The rule with which a repair counts what it moves.
 CHANGES = "Changes"
+MOST_VARIABLES = 2_000_000
 # Leaves room for sums and weights inside 64 bits.
 _LARGEST = 10**12
 
@@ -130,8 +131,17 @@ class Model:
         present = self.boolean(f"{name}.present", owner=owner, **where) if optional else True
         return Interval(start, duration, present=present)
 
+    def make_room(self, variables: int) -> None:
+        """Refuse now if so many more variables would make the model too large."""
+        if (size := len(self.variables) + variables) > MOST_VARIABLES:
+            raise ModelError(
+                f"The model would have {size:,} variables, and may have {MOST_VARIABLES:,}. "
+                "Plan a shorter period, or fewer people or rooms at a time."
+            )
+
     def _variable(self, kind: type[V], name: str, domain: Domain, owner: Any, where: Where) -> V:
         owner = getattr(owner, "id", owner)
+        self.make_room(1)
         variable = kind(len(self.variables), name, domain, owner, plain_place(where))
         key = (name, *variable.where.items())
         if key in self._names:
@@ -153,6 +163,7 @@ class Model:
                 raise ModelError(f"{name}: the {axis} {twice[0]!r} is listed twice. Remove one.")
         if owned_by is not None and owned_by not in axes:
             raise ModelError(f"{name} has no axis {owned_by!r}. {suggest(owned_by, axes)}")
+        self.make_room(math.prod(map(len, axes.values())))
         places = (dict(zip(axes, labels, strict=True)) for labels in product(*axes.values()))
         variables = [
             self._variable(kind, name, domain, owned_by and place[owned_by], place)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pkgutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -14,6 +15,8 @@ from wardplan.core.places import Where, show_place, to_json
 from wardplan.core.variables import VarArray
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+# Named as text, like a method in the registry: reports are built on this module.
+_NOTEBOOK = "wardplan.reports.notebook"
 
 
 def sentence(rule: str, where: Where, text: str) -> str:
@@ -105,6 +108,7 @@ class Result:
     model: Model = field(repr=False)
     values: Values | None = field(repr=False)
     schedule: Sequence[Any] | None = field(default=None, repr=False)
+    problem: Any = field(default=None, repr=False)
 
     @classmethod
     def nothing(cls, model: Model, method: str) -> Result:
@@ -132,3 +136,10 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         names = "status", "sense", "objective", "levels", "bound", "seconds", "method", "costs"
         return {name: to_json(getattr(self, name)) for name in (*names, "stats")}
+
+    def to_frame(self) -> Any:
+        """The schedule's rows, or a bare Model's variables, as a pandas DataFrame."""
+        return pkgutil.resolve_name(f"{_NOTEBOOK}:to_frame")(self)
+
+    def _repr_html_(self) -> str:
+        return str(pkgutil.resolve_name(f"{_NOTEBOOK}:display")(self))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,6 @@ class Repair(Result):
     """A Result whose levels include the number of changes. `problem` is the changed one."""
 
     changes: Sequence[Change] = ()
-    problem: Problem[Any] | None = field(default=None, repr=False)
 
     @property
     def moves(self) -> int:
@@ -108,16 +107,15 @@ def mend(
     changes = (
         []
         if result.values is None
-        else list(_changes(model, previous, result.values, fresh, problem))
+        else list(changes_between(model, previous, result.values, fresh, problem))
     )
     return Repair(
         **{f.name: getattr(result, f.name) for f in fields(Result)},
         changes=changes,
-        problem=problem,
     )
 
 
-def _changes(
+def changes_between(
     model: Model,
     before: Values,
     after: Values,

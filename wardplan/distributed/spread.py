@@ -19,7 +19,7 @@ _GRACE_SECONDS = 1
 def _run(subject: Subject, run: Run, seconds: float) -> Contender:
     """The model stays behind: the caller has it."""
     done = run.result(subject, seconds, workers=1)
-    return replace(done, result=replace(done.result, model=Model()))
+    return replace(done, result=replace(done.result, model=Model(), problem=None))
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,10 @@ class Spread:
         for run, future in zip(runs, futures, strict=True):
             try:
                 item = cluster.result(future, tick)
-                done.append(replace(item, result=replace(item.result, model=unwrap(subject)[0])))
+                model, problem = unwrap(subject)
+                done.append(
+                    replace(item, result=replace(item.result, model=model, problem=problem))
+                )
             except ClusterLost as error:
                 done.append(run.failure(subject, error))
         return done

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import csv
 import datetime as dt
-import io
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import dropwhile, islice
 from typing import Any, Literal
 
 from wardplan.core.errors import Fault, InputError, suggest
 from wardplan.instances import documents
 from wardplan.instances.files import PathLike, read_text
-from wardplan.instances.problems import faults_in
+from wardplan.instances.sheets.cells import Locale, as_text
+from wardplan.instances.sheets.tables import Sheet, read_sheets
+from wardplan.instances.sources import faults_in
 from wardplan.models.data import Amount, Data, Id, Zone, parse_clock, parse_date
 from wardplan.models.surgery import Operation, Surgery
 from wardplan.models.timeline import Window
 from wardplan.models.validation import validate
-
-_MOST_TITLE_ROWS = 20
 
 
 class Columns(Data):
@@ -58,7 +55,10 @@ class LoggedDay:
 def import_cases(
     log: PathLike, mapping: PathLike | Mapping[str, Any], *, encoding: str | None = None
 ) -> Mapping[dt.date, LoggedDay]:
-    """Each day of a CSV case list. A day's model is built when it is looked up."""
+    """Each day of a case list in CSV, or on a workbook's first sheet.
+
+    A day's model is built when it is looked up.
+    """
     if isinstance(mapping, Mapping):
         settings = validate(LogMapping, dict(mapping))
     else:
@@ -67,86 +67,64 @@ def import_cases(
         with faults_in(mapping, document):
             settings = validate(LogMapping, document.tree)
     with faults_in(log):
-        return _Days(list(_cases(read_text(log, encoding), settings)), settings)
+        return _Days(list(_cases(read_sheets(log, encoding)[0], settings)), settings)
 
 
-def _heading(text: str) -> str:
-    return re.sub(r"[\W_]+", "", text).casefold()
+def _heading(cell: Any) -> str:
+    return re.sub(r"[\W_]+", "", str(cell)).casefold()
 
 
-def _table(text: str, columns: Columns) -> Iterator[tuple[int, dict[str, str]]]:
-    """The mapped cells of each row. The header may lie under a title, with any usual separator."""
+def _table(sheet: Sheet, columns: Columns) -> Iterator[tuple[int, dict[str, Any]]]:
+    """The mapped cells of each row."""
     wanted = {key: name for key, name in vars(columns).items() if name}
-    found: list[tuple[int, list[str], str]] = []
-    for separator in ",;\t|":
-        for row in islice(csv.reader(io.StringIO(text), delimiter=separator), _MOST_TITLE_ROWS):
-            hits = len({*map(_heading, wanted.values())} & {*map(_heading, row)})
-            found.append((hits, row, separator))
-    _, header, separator = max(found, key=lambda item: (item[0], len(item[1])))
+    known = set(map(_heading, wanted.values()))
+    (_, header), rows = sheet.table(lambda cell: _heading(cell) in known)
     headings = list(map(_heading, header))
     for name in wanted.values():
         if (times := headings.count(_heading(name))) != 1:
-            fix = "Rename one." if times else suggest(name, header)
+            fix = "Rename one." if times else suggest(name, filter(None, header))
             raise InputError(
                 Fault(f"there {'are several columns' if times else 'is no column'} {name!r}", fix)
             )
     positions = {key: headings.index(_heading(name)) for key, name in wanted.items()}
-    reader = csv.reader(io.StringIO(text), delimiter=separator)
-    for row in dropwhile(lambda row: row != header, reader):
-        if row != header and any(cell.strip() for cell in row):
-            cells = row + [""] * len(header)
-            yield reader.line_num, {key: " ".join(cells[i].split()) for key, i in positions.items()}
+    for number, row in rows:
+        cells = row + [None] * len(header)
+        yield number, {key: cells[i] for key, i in positions.items()}
 
 
-def _date(text: str, order: str | None) -> dt.date:
-    if not (match := re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.](\d\d|\d{4})", text)):
-        date: dt.date = parse_date(text)
-        return date
-    if order is None:
-        raise ValueError("It could be day-first or month-first; say which with `date_order`")
-    first, second, year = map(int, match.groups())
-    day, month = (first, second) if order == "day-first" else (second, first)
-    return _date(f"{year + 2000 * (year < 100)}-{month}-{day}", None)
-
-
-def _convert(key: str, cells: dict[str, str], settings: LogMapping) -> Any:
-    text = cells[key]
-    if not text:
+def _convert(key: str, cells: dict[str, Any], locale: Locale) -> Any:
+    if cells[key] is None:
         raise ValueError("Fill it in")
+    text = " ".join(as_text(cells[key]).split())
     if key == "minutes":
         if not re.fullmatch(r"0*[1-9]\d{0,4}([.,]0{1,2})?", text):
             raise ValueError("Write a whole number of minutes")
         return int(re.split("[.,]", text)[0])
     if key == "start":
+        text = locale.dates(locale.clock(cells[key], text))
         match = re.fullmatch(r"(?:(.{6,}?)[ T])?(\d\d?[:.]\d\d.*)", text)
-        day = (match and match[1]) or cells.get("date", "").removesuffix(" 00:00:00")
+        day = (match and match[1]) or (cells.get("date") and locale.dates(as_text(cells["date"])))
         if not match or not day:
             raise ValueError("Write a date and time, or map a `date` column as well")
-        return dt.datetime.combine(_date(day, settings.date_order), parse_clock(match[2]))
+        return dt.datetime.combine(parse_date(day), parse_clock(match[2]))
     # A spreadsheet may write the room 1 as 1.0.
     return re.sub(r"^(\d+)\.0$", r"\1", text)
 
 
-def _cases(text: str, settings: LogMapping) -> Iterator[dict[str, Any]]:
-    faults, seen = [], set()
-    try:
-        rows = list(_table(text, settings.columns))
-    except csv.Error as error:
-        raise InputError(Fault(f"this is not CSV: {error}", "Is a quote left open?")) from None
+def _cases(sheet: Sheet, settings: LogMapping) -> Iterator[dict[str, Any]]:
+    faults, seen, rows = [], set(), list(_table(sheet, settings.columns))
     for line, cells in rows:
         case = {}
         for key in cells:
             try:
-                case[key] = _convert(key, cells, settings)
+                case[key] = _convert(key, cells, Locale(settings.date_order))
             except ValueError as error:
-                column = getattr(settings.columns, key)
-                faults.append(
-                    Fault(f"{cells[key]!r} in the column {column!r}", f"{error}.", line=line)
-                )
+                found = f"{str(cells[key] or '')!r} is not valid"
+                faults.append(sheet.fault(found, f"{error}.", line, getattr(settings.columns, key)))
         if len(case) == len(cells):
             if (mark := (case["id"], case["start"].date())) in seen:
                 faults.append(
-                    Fault(f"the case {case['id']!r} is listed twice", "Remove one.", line=line)
+                    sheet.fault(f"the case {case['id']!r} is listed twice", "Remove one.", line)
                 )
             seen.add(mark)
             yield case

@@ -24,16 +24,25 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 @dataclass
 class Document:
-    """What a reader made of a file. `own_keys` is False where the file has no such keys."""
+    """What a reader made of a file. `own_keys` is False where the file has no such keys.
+
+    A part's place is in `lines`, or for a table in `cells`, with its file. `faults` are those that
+    were met in reading, to be raised with any that validation finds.
+    """
 
     tree: Any
     lines: dict[KeyPath, int] = field(default_factory=dict)
     own_keys: bool = True
+    cells: dict[KeyPath, tuple[str, str]] = field(default_factory=dict)
+    faults: list[Fault] = field(default_factory=list)
+    date_order: str | None = None
 
     def locate(self, fault: Fault) -> Fault:
-        prefixes = (fault.path[:n] for n in range(len(fault.path), 0, -1))
+        prefixes = [fault.path[:n] for n in range(len(fault.path), 0, -1)]
+        if found := next((self.cells[p] for p in prefixes if p in self.cells), None):
+            return replace(fault, file=found[0], cell=found[1], path=())
         line = fault.line or next((self.lines[p] for p in prefixes if p in self.lines), None)
-        return replace(fault, line=line, path=fault.path if self.own_keys else ())
+        return replace(fault, line=line, path=fault.path if self.own_keys or self.cells else ())
 
 
 def _at(line: int, problem: str, fix: str = "") -> InputError:

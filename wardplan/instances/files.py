@@ -9,6 +9,7 @@ import secrets
 import shutil
 import unicodedata
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 
 from wardplan.core.errors import Fault, InputError, InputWarning
@@ -30,10 +31,10 @@ def file_error(path: PathLike, problem: str, fix: str = "", line: int | None = N
     return InputError(Fault(problem, fix, file=str(path), line=line))
 
 
-def read_bytes(path: PathLike) -> bytes:
+def read_bytes(path: PathLike, most: int = MOST_BYTES + 1) -> bytes:
     try:
         with Path(path).open("rb") as file:
-            raw = file.read(MOST_BYTES + 1)
+            raw = file.read(most)
     except OSError as error:
         raise file_error(path, f"cannot be read: {error.strerror}", "Check the path.") from None
     if len(raw) > MOST_BYTES:
@@ -41,7 +42,7 @@ def read_bytes(path: PathLike) -> bytes:
     return raw
 
 
-def read_text(path: PathLike, encoding: str | None = None) -> str:
+def read_text(path: PathLike, encoding: str | None = None, *, may_be_empty: bool = False) -> str:
     """The file's text with plain line ends and composed accents, whatever saved it."""
     raw = read_bytes(path)
     encoding = encoding or _encoding(raw, path)
@@ -53,7 +54,7 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
     if "\0" in text:
         raise file_error(path, "is not a text file", "Is it the right file?")
     text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-    if not text.strip():
+    if not (text.strip() or may_be_empty):
         raise file_error(path, "is empty", "`wardplan example` gives a file to start from.")
     return unicodedata.normalize("NFC", text)
 
@@ -90,31 +91,47 @@ def _code_page(raw: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def check_writable(path: PathLike) -> None:
+def check_writable(path: PathLike, *, folder: bool = False) -> None:
     """Fail now rather than after a long search."""
-    target = Path(path).resolve()
-    if target.exists() and not target.is_file():
-        raise file_error(path, "is a folder or a device", "Give the name of a file.")
+    try:
+        target = Path(path).resolve()
+        exists = target.exists()
+    except (OSError, RuntimeError, ValueError) as error:
+        raise file_error(path, f"is not a usable name: {error}", "Choose another.") from None
+    if exists and not (target.is_dir() if folder else target.is_file()):
+        wanted, found = ("folder", "a file") if folder else ("file", "a folder or a device")
+        raise file_error(path, f"is {found}", f"Give the name of a {wanted}.")
     if not target.parent.is_dir():
         raise file_error(path, "is in a folder that does not exist", "Create the folder first.")
-    if not os.access(target if target.exists() else target.parent, os.W_OK):
+    if not all(os.access(x, os.W_OK) for x in (target.parent, target) if x.exists()):
         raise file_error(path, "may not be written", "Choose another place.")
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Replace the file in one step, so a failure leaves the old one whole."""
     check_writable(path)
-    target = Path(path).resolve()
-    draft = target.with_name(f".wardplan-{secrets.token_hex(6)}.tmp")
+    write_all({Path(path): content})
+
+
+def write_all(files: Mapping[Path, str | bytes]) -> None:
+    """Replace no file until all are written in full."""
+    drafts: dict[Path, Path] = {}
     try:
-        with draft.open("xb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+        for path, content in files.items():
+            path.parent.mkdir(exist_ok=True)
+            check_writable(path)
+            drafts[path] = draft = path.resolve().with_name(f".wardplan-{secrets.token_hex(6)}.tmp")
+            with draft.open("xb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            if path.exists():
+                shutil.copymode(path, draft)
+        for path, draft in drafts.items():
+            draft.replace(path.resolve())
     except OSError as error:
-        raise file_error(path, f"cannot be written: {error.strerror}") from None
+        fix = "If a spreadsheet has it open, close it there."
+        raise file_error(path, f"cannot be written: {error.strerror}", fix) from None
     finally:
-        draft.unlink(missing_ok=True)
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)

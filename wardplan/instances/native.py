@@ -14,6 +14,16 @@ VERSION = 1
 WRITERS = {".json": documents.to_json, ".yaml": documents.to_yaml, ".yml": documents.to_yaml}
 
 
+def check_version(version: Any) -> None:
+    if str(version).strip() not in (f"{VERSION}", f"{VERSION}.0", f"{VERSION},0"):
+        fix = f"This release reads version {VERSION}; a later one needs a later wardplan."
+        raise InputError(Fault(f"the format version {version!r} is unknown", fix, ("wardplan",)))
+
+
+def wrap(kind: str, body: dict[str, Any]) -> dict[str, Any]:
+    return {"wardplan": VERSION, "problem": kind, **body}
+
+
 def unwrap(tree: Any) -> tuple[str, dict[str, Any]]:
     """The kind of problem, and the rest of the file."""
     if not isinstance(tree, dict) or "wardplan" not in tree:
@@ -21,9 +31,7 @@ def unwrap(tree: Any) -> tuple[str, dict[str, Any]]:
         raise InputError(Fault("this is not in a format that wardplan knows", fix))
     body = dict(tree)
     version, kind = body.pop("wardplan"), body.pop("problem", None)
-    if str(version).strip() not in (f"{VERSION}", f"{VERSION}.0"):
-        fix = f"This release reads version {VERSION}; a later one needs a later wardplan."
-        raise InputError(Fault(f"the format version {version!r} is unknown", fix, ("wardplan",)))
+    check_version(version)
     kind = str(kind or "").strip().lower()
     if kind not in PROBLEMS:
         problem = f"there is no problem {kind!r}" if kind else "the key 'problem' is missing"
@@ -32,4 +40,4 @@ def unwrap(tree: Any) -> tuple[str, dict[str, Any]]:
 
 
 def render(path: PathLike, kind: str, body: dict[str, Any]) -> str:
-    return WRITERS[Path(path).suffix.lower()]({"wardplan": VERSION, "problem": kind, **body})
+    return WRITERS[Path(path).suffix.lower()](wrap(kind, body))

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import random
-import re
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,92 +11,65 @@ from typing import Any
 from wardplan.core.errors import Fault, InputError, suggest
 from wardplan.core.options import coerce_options
 from wardplan.core.rules import RuleLike
-from wardplan.instances import documents, native
-from wardplan.instances.documents import Document
-from wardplan.instances.files import PathLike, file_error, read_text, write_atomically
-from wardplan.instances.registry import PRESETS, PROBLEM_FORMATS, PROBLEMS, Format, resolve
+from wardplan.instances import native
+from wardplan.instances.files import PathLike, check_writable, file_error, write_all
+from wardplan.instances.registry import PRESETS, PROBLEM_FORMATS, PROBLEMS, outside_writer, resolve
 from wardplan.instances.rule_files import Rules, gather_rules
+from wardplan.instances.schedules import read_rows
+from wardplan.instances.sheets.shapes import shape_of
+from wardplan.instances.sheets.writing import lay_out, to_csv, to_workbook
+from wardplan.instances.sources import Source, faults_in
 from wardplan.models.problem import Problem
 from wardplan.models.validation import to_tree
 
-_NATIVE = ("yaml", "json")
-
-
-@contextmanager
-def faults_in(path: PathLike, document: Document | None = None) -> Iterator[None]:
-    """Give the file, and the line where it can be told, to each fault raised inside."""
-    try:
-        yield
-    except InputError as error:
-        locate = (document or Document(None)).locate
-        placed = (f if f.file else replace(locate(f), file=str(path)) for f in error.faults)
-        raise InputError(*dict.fromkeys(placed)) from None
-
-
-def read_document(
-    path: PathLike, formats: Mapping[str, Format], name: str | None, encoding: str | None
-) -> tuple[str, Document]:
-    """The kind of problem that a file is about, and its content."""
-    if name is not None and name not in (*formats, *_NATIVE):
-        raise InputError(Fault(f"there is no format {name!r}", suggest(name, (*_NATIVE, *formats))))
-    text = read_text(path, encoding)
-    name = name or next((n for n, f in formats.items() if re.search(f.looks_like, text)), "yaml")
-    with faults_in(path):
-        if name in formats:
-            return formats[name].problem, resolve(formats[name].module).read(text)
-        document = documents.parse(text)
-    with faults_in(path, document):
-        kind, body = native.unwrap(document.tree)
-    return kind, replace(document, tree=body)
-
-
-def writer_for(path: PathLike, formats: Mapping[str, Format], kind: str | None) -> Any:
-    """The module that writes this extension, or None for our own formats."""
-    suffix = Path(path).suffix.lower()
-    fitting = [f for f in formats.values() if kind in (None, f.problem)]
-    outside = {suffix: f.module for f in fitting for suffix in f.suffixes}
-    if suffix not in (*native.WRITERS, *outside):
-        fix = f"End the name in {', '.join((*native.WRITERS, *outside))}."
-        raise file_error(path, f"cannot be written as {suffix or 'a file with no extension'}", fix)
-    return resolve(outside[suffix]) if suffix in outside else None
+# No extension names a folder of CSV files.
+_OWN_SUFFIXES = (*native.WRITERS, ".xlsx", "")
 
 
 def load(
-    path: PathLike, rules: Rules = (), *, format: str | None = None, encoding: str | None = None
+    path: PathLike,
+    rules: Rules = (),
+    *,
+    history: PathLike | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    date_order: str | None = None,
 ) -> Any:
-    """Read a problem and build its model. `rules` are rules, or Python files that hold them."""
-    kind, document = read_document(path, PROBLEM_FORMATS, format, encoding)
-    for key in {"schedule", "events"} & document.tree.keys():
-        raise file_error(
-            path, f"has `{key}`, so it is not a problem", "Give the problem's file first."
-        )
-    problem_type = resolve(PROBLEMS[kind])
-    for key, source in problem_type.takes_schedules.items():
-        if isinstance(name := document.tree.get(key), str):
-            document.tree[key] = _rows_of(Path(path).parent / name, source)
-    for key, inner in problem_type.takes_problems.items():
-        for item in items if isinstance(items := document.tree.get(key), list) else ():
-            if isinstance(item, dict) and isinstance(name := item.get(inner), str):
-                item[inner] = _data_of(Path(path).parent / name, inner, encoding)
-    with faults_in(path, document):
-        problem = problem_type(document.tree)
+    """Read a problem and build its model. `rules` are rules, or Python files that hold them.
+
+    `history` is the schedule of the period before. `date_order` holds for its schedules too.
+    """
+    source = Source(PROBLEM_FORMATS, lambda kind: resolve(PROBLEMS[kind]).data_type)
+    problem = _load(path, replace(source, format=format, encoding=encoding, date_order=date_order))
+    if history is not None:
+        earlier = read_rows(type(problem), history, problem, encoding=encoding)
+        with faults_in(history, earlier.document):
+            order, problem = problem.date_order, problem.following(earlier.rows)
+        problem.date_order = order
     return with_rules(problem, gather_rules(rules))
 
 
-def _data_of(path: Path, kind: str, encoding: str | None) -> Any:
-    """Building the problem here lets a fault name its own file."""
-    if read_document(path, PROBLEM_FORMATS, None, encoding)[0] != kind:
-        raise file_error(path, f"is not a {kind} problem", f"Give a file with `problem: {kind}`.")
-    return load(path, encoding=encoding).data
-
-
-def _rows_of(path: Path, kind: str) -> Any:
-    found, document = read_document(path, {}, None, None)
-    if found != kind or "schedule" not in document.tree:
+def _load(path: PathLike, source: Source, only: str | None = None) -> Problem[Any]:
+    kind, document = source.read(path)
+    if only not in (None, kind):
+        raise file_error(path, f"is not a {only} problem", f"Give a file with `problem: {only}`.")
+    if {"schedule", "events", "result"} & document.tree.keys():
         raise file_error(
-            path, f"is not a schedule of {kind}", "Give a file that `solve --out` wrote."
+            path, "is a schedule or events, and not a problem", "Give the problem's file first."
         )
-    return document.tree["schedule"]
+    problem_type, folder = resolve(PROBLEMS[kind]), Path(path).parent
+    for key, inner in problem_type.takes_schedules.items():
+        if isinstance(name := document.tree.get(key), str):
+            document.tree[key] = read_rows(resolve(PROBLEMS[inner]), folder / name).rows
+    for key, inner in problem_type.takes_problems.items():
+        for item in items if isinstance(items := document.tree.get(key), list) else ():
+            if isinstance(item, dict) and isinstance(name := item.get(inner), str):
+                # Building it here lets a fault name its own file.
+                item[inner] = _load(folder / name, replace(source, format=None), inner).data
+    with faults_in(path, document):
+        problem: Problem[Any] = problem_type(document.tree)
+    problem.date_order = document.date_order or source.date_order
+    return problem
 
 
 def with_rules(problem: Problem[Any], rules: Iterable[RuleLike]) -> Problem[Any]:
@@ -121,10 +92,28 @@ def build_preset(preset: str, seed: int, settings: Mapping[str, Any]) -> Problem
     return problem
 
 
-def save_problem(problem: Problem[Any], path: PathLike) -> None:
-    """Write a problem's data, with the catalogue rules added since. Python rules stay in Python."""
-    data = problem.data.model_copy(update={"rules": tuple(problem.catalogue_rules())})
-    writer = writer_for(path, PROBLEM_FORMATS, problem.kind)
+def check_problem_path(path: PathLike, kind: str | None) -> None:
+    outside_writer(path, PROBLEM_FORMATS, kind, _OWN_SUFFIXES)
+    check_writable(path, folder=not Path(path).suffix)
+
+
+def problem_files(problem: Problem[Any], path: PathLike) -> dict[Path, str | bytes]:
+    """A problem's data, with the catalogue rules added since. Python rules stay in Python."""
+    data, path = (
+        problem.data.model_copy(update={"rules": tuple(problem.catalogue_rules())}),
+        Path(path),
+    )
     with faults_in(path):
-        text = writer.write(data) if writer else native.render(path, problem.kind, to_tree(data))
-    write_atomically(path, text)
+        if writer := outside_writer(path, PROBLEM_FORMATS, problem.kind, _OWN_SUFFIXES):
+            return {path: writer.write(data)}
+        if path.suffix.lower() in native.WRITERS:
+            return {path: native.render(path, problem.kind, to_tree(data))}
+        tables = lay_out(native.wrap(problem.kind, to_tree(data)), shape_of(problem.data_type))
+        if path.suffix:
+            return {path: to_workbook(tables)}
+        return {path / f"{name}.csv": to_csv(table) for name, table in tables.items()}
+
+
+def save_problem(problem: Problem[Any], path: PathLike) -> None:
+    check_problem_path(path, problem.kind)
+    write_all(problem_files(problem, path))

@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import pkgutil
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
+
+from wardplan.instances.files import PathLike, file_error
 
 
 def resolve(target: str) -> Any:
@@ -56,3 +60,17 @@ PROBLEM_FORMATS = {
 SCHEDULE_FORMATS = {
     "roster-xml": Format("instances.roster_xml", "roster", r"\A\s*<", (".roster", ".xml")),
 }
+
+
+def outside_writer(
+    path: PathLike, formats: Mapping[str, Format], kind: str | None, own: Sequence[str]
+) -> Any:
+    """The module that writes this extension, or None if it is one of our `own`."""
+    suffix = Path(path).suffix.lower()
+    fitting = [f for f in formats.values() if kind in (None, f.problem)]
+    outside = {suffix: f.module for f in fitting for suffix in f.suffixes}
+    if suffix not in (*own, *outside):
+        fix = f"End the name in {', '.join(filter(None, dict.fromkeys((*own, *outside))))}"
+        fix += ", or in nothing for a folder of CSV files." if "" in own else "."
+        raise file_error(path, f"cannot be written as {suffix or 'a file with no extension'}", fix)
+    return resolve(outside[suffix]) if suffix in outside else None

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 from pydantic import create_model
@@ -12,32 +14,95 @@ from wardplan.core.base import Values
 from wardplan.core.places import to_json
 from wardplan.core.result import Result, Violation
 from wardplan.instances import native
+from wardplan.instances.documents import Document
 from wardplan.instances.files import PathLike, file_error, write_atomically
-from wardplan.instances.problems import faults_in, read_document, writer_for
-from wardplan.instances.registry import SCHEDULE_FORMATS
-from wardplan.models.data import Data
+from wardplan.instances.registry import SCHEDULE_FORMATS, outside_writer
+from wardplan.instances.sheets.reading import SheetReader
+from wardplan.instances.sheets.schedule import KEEP, SCHEDULE, read_schedule_sheet, schedule_sheet
+from wardplan.instances.sheets.shapes import Shape
+from wardplan.instances.sheets.writing import Table, as_table, to_csv
+from wardplan.instances.sources import Source, faults_in
+from wardplan.models.calendar import DayLabel
+from wardplan.models.data import Data, Id
 from wardplan.models.events import Disturbance
 from wardplan.models.problem import Problem
 from wardplan.models.validation import validate
 
+# The workbook and the page are made by `reports`.
+SCHEDULE_SUFFIXES = (*native.WRITERS, ".csv", ".xlsx", ".html")
+_MOST_CURVE_POINTS = 200
+
+
+class _Blank(Data):
+    """An empty cell of a grid that is marked as kept."""
+
+    person: Id | None = None
+    room: Id | None = None
+    day: DayLabel
+
 
 @cache
 def _file_schema(row_type: Any) -> Any:
-    # `result` records how the schedule was made. Nothing is read from it.
-    return create_model(
-        "File", __base__=Data, schedule=(tuple[row_type, ...], ()), result=(Any, None)
-    )
+    row = create_model(row_type.__name__, __base__=row_type, keep=(bool | None, None))
+    # `result` records how the schedule was made. Only the report reads it.
+    fields: Any = {"schedule": (tuple[row, ...], ()), "kept_blank": (tuple[_Blank, ...], ())}
+    return create_model("File", __base__=Data, **fields, result=(Any, None))
+
+
+@dataclass(frozen=True)
+class ScheduleFile:
+    """`kept` has the rows that are marked so; in a file with no place for marks, all of them."""
+
+    rows: list[Any]
+    kept: list[Any]
+    kept_blank: Sequence[_Blank]
+    record: Any
+    document: Document
+
+
+def _ids(problem: Problem[Any] | None) -> list[str]:
+    groups = (getattr(problem, name, ()) for name in ("shifts", "tasks", "wards"))
+    return [item.id for group in groups for item in group]
+
+
+def read_rows(
+    kind: type[Problem[Any]],
+    path: PathLike,
+    problem: Problem[Any] | None = None,
+    *,
+    encoding: str | None = None,
+    sheet: str = SCHEDULE,
+) -> ScheduleFile:
+    def fill(reader: SheetReader, root: Shape) -> None:
+        row = root.fields[SCHEDULE].item
+        if row and (found := schedule_sheet(reader, sheet)):
+            read_schedule_sheet(reader, found, kind.kind, row, _ids(problem))
+
+    schema = _file_schema(kind.row_type)
+    source = partial(Source, SCHEDULE_FORMATS, lambda _: schema, table=SCHEDULE, fill=fill)
+    found, document = source(encoding=encoding, kind=kind.kind, **_dates(problem)).read(path)
+    if found != kind.kind or SCHEDULE not in document.tree:
+        fix = "Give a file that `wardplan solve --out` wrote."
+        raise file_error(path, f"is not a schedule for a {kind.kind} problem", fix)
+    with faults_in(path, document):
+        file = validate(schema, document.tree)
+    plain, marks = kind.row_type.model_construct, [row.keep for row in file.schedule]
+    rows = [plain(**{k: x for k, x in vars(row).items() if k != KEEP}) for row in file.schedule]
+    unmarked = all(mark is None for mark in marks) and not file.kept_blank
+    kept = [row for row, mark in zip(rows, marks, strict=True) if mark or unmarked]
+    return ScheduleFile(rows, kept, file.kept_blank, file.result, document)
+
+
+def _dates(problem: Problem[Any] | None) -> dict[str, Any]:
+    return {"date_order": problem.date_order, "dated": problem.calendar.dated} if problem else {}
 
 
 def read_schedule(
-    problem: Problem[Any], path: PathLike, *, encoding: str | None = None
+    problem: Problem[Any], path: PathLike, *, encoding: str | None = None, sheet: str = SCHEDULE
 ) -> tuple[Values, list[Violation]]:
-    kind, document = read_document(path, SCHEDULE_FORMATS, None, encoding)
-    if kind != problem.kind or "schedule" not in document.tree:
-        fix = "Give a file that `wardplan solve --out` wrote."
-        raise file_error(path, f"is not a schedule for a {problem.kind} problem", fix)
-    with faults_in(path, document):
-        return problem.assignment(validate(_file_schema(problem.row_type), document.tree).schedule)
+    file = read_rows(type(problem), path, problem, encoding=encoding, sheet=sheet)
+    with faults_in(path, file.document):
+        return problem.assignment(file.rows)
 
 
 def apply_events(
@@ -45,25 +110,44 @@ def apply_events(
 ) -> Disturbance:
     if isinstance(events, Mapping):
         return problem.disturb(rows, validate(problem.events_type, dict(events)))
-    kind, document = read_document(events, {}, None, None)
-    if kind != problem.kind or "events" not in document.tree:
+    source = Source(
+        {}, lambda _: problem.events_type, kind=problem.kind, table="events", **_dates(problem)
+    )
+    kind, document = source.read(events)
+    if kind != problem.kind or not ("events" in document.tree or document.faults):
         fix = f"It needs `problem: {problem.kind}` and a list of `events`."
         raise file_error(events, "does not hold events for this problem", fix)
     with faults_in(events, document):
         return problem.disturb(rows, validate(problem.events_type, document.tree))
 
 
+def as_rows(problem: Problem[Any], rows: Sequence[Data]) -> Table:
+    """A table that reads back, with a column to mark rows as kept. Its header has the version."""
+    columns = [*problem.row_type.model_fields, KEEP, f"# wardplan {native.VERSION}"]
+    return as_table(list(map(vars, rows)), columns)
+
+
+def record_of(problem: Problem[Any], rows: Sequence[Data], result: Result) -> dict[str, Any]:
+    curve = result.stats.get("curve", [])
+    thinned = curve[::-1][:: 1 + len(curve) // _MOST_CURVE_POINTS][::-1]
+    fields = {key: x for key, x in result.to_json().items() if key != "stats"}
+    record: dict[str, Any] = to_json(
+        {**fields, "curve": thinned, **problem.lists(problem.assignment(rows)[0])}
+    )
+    return record
+
+
 def save_schedule(
     problem: Problem[Any], rows: Sequence[Data], path: PathLike, result: Result | None = None
 ) -> None:
-    if writer := writer_for(path, SCHEDULE_FORMATS, problem.kind):
+    content: str | bytes
+    if writer := outside_writer(path, SCHEDULE_FORMATS, problem.kind, (*native.WRITERS, ".csv")):
         with faults_in(path):
-            text = writer.write(problem, rows)
+            content = writer.write(problem, rows)
+    elif Path(path).suffix.lower() == ".csv":
+        content = to_csv(as_rows(problem, rows))
     else:
-        body: dict[str, Any] = {}
-        if result:
-            body["result"] = {key: x for key, x in result.to_json().items() if key != "stats"}
-            body["result"] |= to_json(problem.lists(problem.assignment(rows)[0]))
+        body: dict[str, Any] = {"result": record_of(problem, rows, result)} if result else {}
         filled = ({key: x for key, x in vars(row).items() if x is not None} for row in rows)
-        text = native.render(path, problem.kind, {**body, "schedule": to_json(list(filled))})
-    write_atomically(path, text)
+        content = native.render(path, problem.kind, {**body, SCHEDULE: to_json(list(filled))})
+    write_atomically(path, content)

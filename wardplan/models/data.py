@@ -81,16 +81,30 @@ def parse_clock(value: Any) -> Any:
 
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_WORDED_DATE = re.compile(r"(\d{1,2})[ -]([A-Za-z]{3})[a-z]*[ -](\d{4})")
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?"
+_DAY, _MONTH = r"(?P<day>\d{1,2})(?:st|nd|rd|th|\.)?", r"(?P<month>[a-z]{3})[a-z]*\.?"
+_WORDED_DATES = [
+    re.compile(rf"{_WEEKDAY}{first}[\s-]{second},?[\s-](?P<year>\d{{4}}|\d\d)", re.IGNORECASE)
+    for first, second in ((_DAY, _MONTH), (_MONTH, _DAY))
+]
+NUMERIC_DATE = re.compile(r"(?<![\d/-])(?<!\d\.)(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?![\d/-])")
+DATE_ORDERS = "day-first", "month-first"
 
 
 def parse_date(value: Any) -> Any:
     """A date with the year first or the month in words, since 01/03/2027 could be two days."""
     text = str(value).strip()
+    worded = filter(None, (form.fullmatch(text) for form in _WORDED_DATES))
     if match := re.fullmatch(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})(?:[ T]00:00(?::00)?)?", text):
         year, month, day = map(int, match.groups())
-    elif (match := _WORDED_DATE.fullmatch(text)) and match[2].lower() in _MONTHS:
-        year, month, day = int(match[3]), _MONTHS.index(match[2].lower()) + 1, int(match[1])
+    elif (match := next(worded, None)) and match["month"].lower() in _MONTHS:
+        year = int(match["year"]) + 2000 * (len(match["year"]) == 2)
+        month, day = _MONTHS.index(match["month"].lower()) + 1, int(match["day"])
+    elif NUMERIC_DATE.fullmatch(text):
+        raise ValueError(
+            "Such a date could be day-first or month-first. Say which with the setting "
+            "`date_order` or with --date-order, or write it year first, as in 2027-03-01"
+        )
     else:
         raise ValueError("Write the date year first, as in 2027-03-01")
     if not 1900 <= year < 3000:

@@ -15,6 +15,7 @@ from wardplan.core.model import Entry, Model
 from wardplan.core.result import Violation
 from wardplan.core.rules import Rule, RuleLike, Yielded
 from wardplan.core.variables import Domain, Var
+from wardplan.models.calendar import Calendar
 from wardplan.models.data import Data, RuleData
 from wardplan.models.events import Disturbance, Events
 from wardplan.models.validation import validate
@@ -53,8 +54,12 @@ class Problem(ABC, Generic[Row]):
     # How `show` words the value of something that has no place in the schedule.
     unplaced: str = ""
 
+    # How the dates in its schedules and events are to be read, if its own file said.
+    date_order: str | None = None
+
     data: Any
     model: Model
+    calendar: Calendar
 
     def __init__(self, data: Any, rules: Iterable[RuleLike] | Rule | RuleData = ()) -> None:
         self.data = validate(self.data_type, data)
@@ -85,6 +90,10 @@ class Problem(ABC, Generic[Row]):
     @abstractmethod
     def show(self, var: Var, value: int) -> str:
         """A value in the words of a schedule."""
+
+    def following(self, rows: Sequence[Row], /) -> Self:
+        """The same problem, with the schedule of the period before as its history."""
+        raise InputError(Fault(f"a {self.kind} problem has no history", "Only rosters do."))
 
     def lists(self, values: Values) -> dict[str, list[dict[str, Any]]]:
         """Named tables that say a schedule another way, for the reader alone."""
@@ -161,7 +170,8 @@ class Problem(ABC, Generic[Row]):
             )
 
     def hold(self, name: str, constraints: Iterable[Yielded], *, firmly: bool = True) -> None:
-        """Add a rule for one repair: a hard one, or else one that outranks the count of changes."""
+        """Add a rule that lasts until the data changes: a hard one, or else one that outranks a
+        repair's count of changes."""
         known = len(self.model.entries)
         if firmly:
             self.model.add(name, constraints)

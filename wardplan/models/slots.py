@@ -9,6 +9,7 @@ from typing import Any
 
 from wardplan.core.arithmetic import maximum, total
 from wardplan.core.base import Condition, Expr
+from wardplan.core.errors import ModelError
 from wardplan.core.intervals import Interval
 from wardplan.core.logic import any_of, as_condition
 from wardplan.core.model import Model
@@ -17,6 +18,7 @@ from wardplan.models.timeline import Span
 
 REFUSED = 0
 NEVER = 10**9
+_MOST_SLOTS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,11 @@ def slot_variable(
 ) -> tuple[Var, list[Option]]:
     """`places` has each place with the minutes taken there. Starts lie within `span`."""
     slots = -((span[0] - span[1]) // step)
+    if len(places) * slots > _MOST_SLOTS:
+        raise ModelError(
+            f"One booking would have {len(places) * slots:,} slots to choose from, and may have "
+            f"{_MOST_SLOTS:,}. Plan fewer `days`, or raise `step_minutes`."
+        )
     first = REFUSED if optional else REFUSED + 1
     var = model.integer("booking", first, len(places) * slots, owner=owner, **where)
     options = []

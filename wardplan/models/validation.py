@@ -69,7 +69,7 @@ def _follow(
     path: list[str | int] = []
     owner, candidates = schema, [schema]
     for step in location:
-        tagged = [c for c in candidates if len(candidates) > 1 and step in _tags(c)]
+        tagged = [c for c in candidates if len(candidates) > 1 and step in tags_of(c)]
         if tagged:
             candidates = tagged
             continue
@@ -84,7 +84,7 @@ def _follow(
     return tuple(path), owner
 
 
-def _tags(schema: type[BaseModel]) -> list[Any]:
+def tags_of(schema: type[BaseModel]) -> list[Any]:
     fields = schema.model_fields.values()
     return [f.default for f in fields if get_args(f.annotation) == (f.default,)]
 
@@ -99,7 +99,7 @@ def schemas_in(annotation: Any) -> Iterator[type[BaseModel]]:
 def to_tree(value: Any) -> Any:
     """Data as a tree of JSON's types, without the values that are defaults."""
     if isinstance(value, BaseModel):
-        tags = _tags(type(value))
+        tags = tags_of(type(value))
         fields = sorted(type(value).model_fields.items(), key=lambda kv: kv[1].default not in tags)
         return {
             key: to_tree(getattr(value, key))

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 from rich.console import Console
 
-from wardplan.dcsp.repair import Repair
+from wardplan.dcsp.repair import Change, Repair
 from wardplan.reports.terminal import figure, percent, print_lines, print_table, say
 from wardplan.solvers.compare import Comparison, Contender
 from wardplan.solvers.explain.method import Explanation
@@ -91,6 +93,13 @@ def print_changes(console: Console, repair: Repair) -> None:
     print_lines(console, [f"{name} is refused: {reason}" for name, reason in refused.items()])
     proof = ", the fewest possible" if repair.stats["least_change_proved"] else ""
     say(console, f"Changes: {repair.moves}{proof}.\n", "bold")
+
+
+def print_edits(console: Console, changes: Sequence[Change], costs: Mapping[str, float]) -> None:
+    say(console, f"Edits: {len(changes)}", "bold")
+    print_lines(console, [f"{x.what}: {x.before} is now {x.after}" for x in changes])
+    rises = ", ".join(f"{rule} {round(rise, 2):+}" for rule, rise in costs.items())
+    say(console, f"They change {rises or 'no soft rule'}.\n")
 
 
 def print_explanation(console: Console, explanation: Explanation) -> None:

@@ -37,7 +37,7 @@ def say(console: Console, value: object, style: str = "") -> None:
 
 
 def figure(value: float | None) -> str:
-    return "-" if value is None else str(round(value, 2))
+    return "-" if value is None else str(round(value, 2)).removesuffix(".0")
 
 
 def percent(share: float | None) -> str:
@@ -75,7 +75,7 @@ def _print_costs(console: Console, costs: Mapping[str, float], sense: str) -> No
         console.print()
 
 
-def _score(levels: Sequence[float], sense: str) -> str:
+def score(levels: Sequence[float], sense: str) -> str:
     later = f" (then {', '.join(map(figure, levels[1:]))})" if len(levels) > 1 else ""
     return f"{'Cost' if sense == 'min' else 'Utility'} {figure(levels[0])}{later}"
 
@@ -91,7 +91,7 @@ def print_result(console: Console, result: Result) -> None:
         gap = open_gap(result.objective, result.bound)
         facts.insert(0, f"bound {figure(result.bound)}, gap {percent(gap)}")
     if result.found:
-        facts.insert(0, _score(result.levels, result.sense))
+        facts.insert(0, score(result.levels, result.sense))
     if result.stats.get("interrupted"):
         facts.append("stopped by Ctrl-C")
     say(console, f"{', '.join(facts)}.")
@@ -112,7 +112,7 @@ def print_verdict(console: Console, verdict: Verdict, *, penalties: bool = False
     else:
         say(console, f"Not valid. Hard rules broken: {len(verdict.violations)}", "bold red")
         print_lines(console, [item.message for item in verdict.violations])
-    say(console, f"{_score(verdict.levels, verdict.sense)}.")
+    say(console, f"{score(verdict.levels, verdict.sense)}.")
 
 
 @contextmanager

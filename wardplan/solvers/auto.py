@@ -78,8 +78,13 @@ def auto(search: Search) -> None:
 
 
 def _if_suitable(method: str, search: Search) -> None:
-    with suppress(Unsuitable):
-        prepare(method, {})(search)
+    stats = dict(search.stats)
+    try:
+        with suppress(Unsuitable):
+            prepare(method, {})(search)
+    finally:
+        # A starter's own counts would be taken for those of the whole search.
+        search.findings.stats = stats
 
 
 def _share_out(search: Search, arms: list[Arm], exact: bool) -> None:

@@ -140,7 +140,9 @@ def conclude(search: Search, method: str) -> Result:
 
 def checked_result(search: Search, method: str, status: Status, values: Values | None) -> Result:
     """A result whose assignment, if it has one, is checked afresh and in full."""
-    result = replace(Result.nothing(search.model, method), status=status, values=values)
+    result = replace(
+        Result.nothing(search.model, method), status=status, values=values, problem=search.problem
+    )
     if values is not None:
         verdict = check(search.model, values)
         if not verdict.valid:

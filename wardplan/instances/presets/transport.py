@@ -12,6 +12,7 @@ from wardplan.instances.presets.ward import ward_data
 from wardplan.models.transport import Transport
 
 _TOWNS = 4
+_SMALLEST_WARD = 10
 
 
 def transport(
@@ -27,7 +28,7 @@ def transport(
 
     By default a ward has 36 nurses, until the hospital has 1,200; it has a line for each, up to 12.
     """
-    staff = max(6 * wards, staff or min(36 * wards, max(1200, 22 * wards)))
+    staff = max(_SMALLEST_WARD * wards, staff or min(36 * wards, max(1200, 22 * wards)))
     names = [f"L{i + 1}" for i in range(lines or min(12, max(1, staff // 36)))]
     towns = {line: [f"{line}-{chr(ord('a') + i)}" for i in range(_TOWNS)] for line in names}
     # Some lines serve many more than others, and so do some towns.

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Self
 
 from wardplan.core.arithmetic import total
 from wardplan.core.base import Condition, Expr, Values
 from wardplan.core.counting import Count
 from wardplan.core.errors import Fault, InputError, InputWarning
 from wardplan.core.logic import as_condition
-from wardplan.core.model import PINNED, Model
+from wardplan.core.model import MOST_VARIABLES, PINNED, Model
 from wardplan.core.result import Violation
 from wardplan.core.rules import RuleLike
 from wardplan.core.sequences import Forbid, Pattern
@@ -25,12 +25,11 @@ from wardplan.models.roster.built_in import BUILT_IN
 from wardplan.models.roster.catalogue.base import RosterRule
 from wardplan.models.roster.catalogue.contracts import Leave
 from wardplan.models.roster.duties import Duties, label
+from wardplan.models.roster.history import history_from
 from wardplan.models.roster.parts import OFF, Assignment, Person
 from wardplan.models.roster.shortfalls import shortfalls
 from wardplan.models.roster.ward import Ward
 from wardplan.models.selection import Directory, Selection, ambiguous_names, collect, refuse, words
-
-_MOST_VARIABLES = 2_000_000
 
 
 class Roster(Problem[Assignment]):
@@ -81,9 +80,9 @@ class Roster(Problem[Assignment]):
         for key in "timezone", "holidays":
             if ward.start is None and getattr(ward, key):
                 yield Fault(f"`{key}` needs real dates", "Give the ward a `start`.", (key,))
-        if len(ward.staff) * ward.days > _MOST_VARIABLES:
+        if len(ward.staff) * ward.days > MOST_VARIABLES:
             problem = f"{len(ward.staff)} people for {ward.days} days is too large a roster"
-            yield Fault(problem, f"Keep it to {_MOST_VARIABLES:,} person-days.", ("days",))
+            yield Fault(problem, f"Keep it to {MOST_VARIABLES:,} person-days.", ("days",))
 
     def _read_history(self, name: str) -> None:
         person = self.directory.one(name, "history", name)
@@ -234,6 +233,9 @@ class Roster(Problem[Assignment]):
 
     def assignment(self, schedule: Sequence[Assignment]) -> tuple[Values, list[Violation]]:
         return rows.to_values(self, schedule)
+
+    def following(self, schedule: Sequence[Assignment]) -> Self:
+        return self.with_data(history=history_from(self, schedule))
 
     def disturb(self, schedule: Sequence[Assignment], happened: Any) -> Disturbance:
         return events.disturb(self, schedule, happened)

@@ -52,6 +52,7 @@ class Teams(Roster):
             fix = "Give it a `start` and clock times, and no `tasks` or `double_shifts`."
             raise InputError(Fault("a department works single shifts at real times", fix))
         super().build()
+        self.model.make_room(len(self.days) * len(self.shifts) * data.teams * len(POSITIONS))
         self.timeline = Timeline(self.calendar, data.timezone)
         self.staff_in = {x: [p for p in self.people if p.position == x] for x in POSITIONS}
         self._turns = {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Self
 
 from wardplan.core.base import Condition, Values
 from wardplan.core.errors import Fault, InputError
@@ -15,6 +15,7 @@ from wardplan.core.variables import Var
 from wardplan.models.data import unknown
 from wardplan.models.events import Disturbance
 from wardplan.models.problem import Problem
+from wardplan.models.roster.history import history_from
 from wardplan.models.selection import Directory, ambiguous_names, collect, refuse
 from wardplan.models.transport import built_in, events, schedule
 from wardplan.models.transport.data import Hospital, HospitalWard, Line, Run, Trip
@@ -48,6 +49,8 @@ class Transport(Problem[Trip]):
         self.runs: list[Departure] = []
         refuse(collect(self._add_runs, data.runs, "runs"))
         self.runs = sorted(set(self.runs), key=self._when)
+        riders = sum(p.town in self.line_of for ward in self.wards for p in ward.people)
+        self.model.make_room(riders * len(self.runs))
         self.seats = [seat for ward in self.wards for seat in self._seats(ward)]
         self._seat = {(x.ward, x.person.id, x.run): x for x in self.seats}
         self.queues: dict[tuple[Departure, str], list[Seat]] = {}
@@ -155,6 +158,14 @@ class Transport(Problem[Trip]):
 
     def assignment(self, rows: Sequence[Trip]) -> tuple[Values, list[Violation]]:
         return schedule.to_values(self, rows)
+
+    def following(self, rows: Sequence[Trip]) -> Self:
+        wards = []
+        for data, ward in zip(self.data.wards, self.wards, strict=True):
+            history = history_from(ward, [row for row in rows if row.ward == ward.id])
+            roster = data.roster.model_copy(update={"history": history})
+            wards.append(data.model_copy(update={"roster": roster}))
+        return self.with_data(wards=wards)
 
     def lists(self, values: Values) -> dict[str, list[dict[str, Any]]]:
         return {"vehicles": schedule.passenger_lists(self, values)}

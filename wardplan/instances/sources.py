@@ -1,0 +1,114 @@
+"""Recognises a file's format by its content, and reads it as a document."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from wardplan.core.errors import Fault, InputError, suggest
+from wardplan.instances import documents, native
+from wardplan.instances.documents import Document
+from wardplan.instances.files import PathLike, file_error, read_text
+from wardplan.instances.registry import Format, resolve
+from wardplan.instances.sheets.cells import Locale, as_text
+from wardplan.instances.sheets.reading import SheetReader
+from wardplan.instances.sheets.shapes import Shape, shape_of
+from wardplan.instances.sheets.tables import CSV_SUFFIXES, heading, is_workbook, read_sheets
+from wardplan.instances.sheets.tidy import Tidier
+from wardplan.models.data import DATE_ORDERS
+
+_NATIVE, _SHEETS = ("yaml", "json"), ("xlsx", "csv")
+_LOOKS_NATIVE = re.compile(r"""\A\s*[{\[]|\bwardplan["']?\s*:""")
+
+
+@contextmanager
+def faults_in(path: PathLike, document: Document | None = None) -> Iterator[None]:
+    """Give each fault raised inside its file and place, and raise the document's own with them."""
+    document, raised = document or Document(None), list[Fault]()
+    try:
+        yield
+    except InputError as error:
+        raised = list(error.faults)
+    # A cell that could not be read fails validation too, which is no news.
+    known = {fault.path for fault in document.faults if fault.path}
+    raised = [f for f in raised if known.isdisjoint(f.path[:n] for n in range(len(f.path) + 1))]
+    located = (f if f.file else document.locate(f) for f in (*document.faults, *raised))
+    if faults := [f if f.file else replace(f, file=str(path)) for f in located]:
+        raise InputError(*dict.fromkeys(faults))
+
+
+@dataclass(frozen=True)
+class Source:
+    """How to read a file. `schema` gives the schema for a kind of problem.
+
+    For a schedule or events, `kind` is the problem's, and a lone CSV file is the table `table`.
+    """
+
+    formats: Mapping[str, Format]
+    schema: Callable[[str], Any]
+    format: str | None = None
+    encoding: str | None = None
+    date_order: str | None = None
+    kind: str | None = None
+    dated: bool | None = None
+    table: str = ""
+    fill: Callable[[SheetReader, Shape], None] = SheetReader.read_tables
+
+    def read(self, path: PathLike) -> tuple[str, Document]:
+        """The kind of problem that the file is about, and its content."""
+        known = (*_NATIVE, *_SHEETS, *self.formats)
+        if self.format not in (None, *known):
+            raise InputError(
+                Fault(f"there is no format {self.format!r}", suggest(self.format, known))
+            )
+        if self.format in _SHEETS or Path(path).is_dir() or is_workbook(path):
+            return self._from_sheets(path)
+        text = read_text(path, self.encoding)
+        fitting = (name for name, x in self.formats.items() if re.search(x.looks_like, text))
+        name = self.format or next(fitting, None)
+        is_csv = self.table or Path(path).suffix.lower() in CSV_SUFFIXES
+        if name is None and is_csv and not _LOOKS_NATIVE.search(text):
+            return self._from_sheets(path)
+        with faults_in(path):
+            if name and name in self.formats:
+                return self.formats[name].problem, resolve(self.formats[name].module).read(text)
+            document = documents.parse(text)
+        with faults_in(path, document):
+            kind, document.tree = native.unwrap(document.tree)
+            locale = self._locale(document)
+        if locale.date_order:
+            tidier = Tidier(locale, in_cells=False)
+            document.tree = tidier.tidy(document.tree, shape_of(self.schema(kind)))
+            document.faults += tidier.faults
+        return kind, document
+
+    def _from_sheets(self, path: PathLike) -> tuple[str, Document]:
+        reader = SheetReader(read_sheets(path, self.encoding, self.table))
+        reader.read_settings()
+        document, given = reader.document, reader.document.tree
+        if not self.kind and not {"wardplan", "problem"} & given.keys():
+            fix = (
+                "A workbook or a folder of CSV files needs a table `settings` with the rows "
+                "`wardplan` and `problem`. `wardplan example ward --format xlsx` gives one."
+            )
+            raise file_error(path, "does not say which problem it is", fix)
+        with faults_in(path, replace(document, faults=[])):
+            defaults = {"wardplan": native.VERSION, "problem": self.kind} if self.kind else {}
+            kind, document.tree = native.unwrap(defaults | given)
+            locale = self._locale(document)
+            root = shape_of(self.schema(kind))
+            self.fill(reader, root)
+        return kind, reader.finish(root, locale)
+
+    def _locale(self, document: Document) -> Locale:
+        stated = document.tree.pop("date_order", None) or self.date_order
+        order = stated and heading(as_text(stated)).replace("_", "-")
+        if order and order not in DATE_ORDERS:
+            fix = f"Write {' or '.join(DATE_ORDERS)}."
+            raise InputError(Fault(f"{stated!r} is not a date order", fix, ("date_order",)))
+        document.date_order = order
+        return Locale(order, "start" in document.tree if self.dated is None else self.dated)

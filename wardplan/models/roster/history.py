@@ -1,0 +1,41 @@
+"""One period's roster as the next one's history."""
+
+from __future__ import annotations
+
+import datetime as dt
+import warnings
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from wardplan.core.errors import Fault, InputError, InputWarning
+from wardplan.models.roster.duties import Stint, label
+from wardplan.models.roster.parts import OFF, Assignment
+
+if TYPE_CHECKING:
+    from wardplan.models.roster.roster import Roster
+
+# Rows leave out days off, so a schedule may seem to end this long before it does.
+_MOST_QUIET_DAYS = 3
+
+
+def history_from(roster: Roster, rows: Sequence[Assignment]) -> dict[str, tuple[str, ...]]:
+    """Those who have left are passed over, and newcomers have been off."""
+    rows = [row for row in rows if row.person]
+    if any(isinstance(row.day, dt.date) != roster.calendar.dated for row in rows):
+        raise InputError(Fault("only one of the two periods has dates", "Give both a `start`."))
+    start = roster.calendar.start.toordinal()
+    numbers = [row.day if isinstance(row.day, int) else row.day.toordinal() for row in rows]
+    start = start if roster.calendar.dated else 1 + max(numbers, default=0)
+    before = [(n - start, row) for n, row in zip(numbers, rows, strict=True) if n < start]
+    if not before or max(day for day, _ in before) < -1 - _MOST_QUIET_DAYS:
+        problem = f"it does not reach up to {roster.days[0]}, when this period starts"
+        raise InputError(Fault(problem, "Give the schedule of the period just before."))
+    worked: dict[tuple[str, int], list[Stint]] = {}
+    for day, row in before:
+        if row.shift != OFF:
+            worked.setdefault((row.person, day), []).append((row.shift, row.task))
+    if gone := sorted({name for name, _ in worked} - roster.directory.by_id.keys()):
+        message = f"The history has people who are not on the staff now: {', '.join(gone)}."
+        warnings.warn(message, InputWarning, stacklevel=2)
+    days = range(min(day for day, _ in before), 0)
+    return {p.id: tuple(label(worked.get((p.id, day), ())) for day in days) for p in roster.people}
