@@ -21,15 +21,19 @@ def _compare(wards, seed, seconds, central):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "hospital.json"
         command("generate", "transport", "--seed", seed, "--set", f"wards={wards}", "--out", path)
-        methods = {
-            "wards alone": ["wards-alone"],
-            **PROTOCOLS,
-            **({"auto": ["auto"]} if central else {}),
-        }
-        runs = {
-            name: command("solve", path, "--time-limit", seconds, "--method", *method)
-            for name, method in methods.items()
-        }
+        runs, plans = {}, {}
+
+        def solve(name, *method):
+            plans[name] = Path(folder) / f"{len(plans)}.json"
+            flags = "--time-limit", seconds, "--out", plans[name], "--method", *method
+            runs[name] = command("solve", path, *flags)
+
+        for name, method in {"wards alone": ["wards-alone"], **PROTOCOLS}.items():
+            solve(name, *method)
+        if central:
+            best = min(runs, key=lambda name: runs[name].answer["objective"])
+            solve("auto", "auto")
+            solve("auto, from the best", "auto", "--hint", plans[best])
     print(f"\n{wards} wards, seed {seed}")
     header(
         "method",
@@ -45,15 +49,15 @@ def _compare(wards, seed, seconds, central):
         "s",
         "MB",
     )
-    curves, reference = {}, runs["auto"].answer["objective"] if central else None
+    curves, reference = {}, central and min(run.answer["objective"] for run in runs.values())
     for name, run in runs.items():
         total, costs, stats = (run.answer[key] for key in ("objective", "costs", "stats"))
         fares = costs["Fares"] + costs["Given-up seats"]
-        gap = reference and 100 * (total / reference - 1)
+        gap = 100 * (total / reference - 1) if central else None
         counts = [stats.get(key) for key in ("iterations", "rounds", "messages")]
         figures = [
-            round(100 * stats["busy"]),
-            stats["ended"],
+            round(100 * stats["busy"]) if "busy" in stats else None,
+            stats.get("ended"),
             round(run.seconds),
             round(run.megabytes),
         ]

@@ -164,8 +164,8 @@ def repair(
     )
 
 
-def _whole(problem: Problem[Any], schedule: Schedule) -> Values:
-    values, malformed = read(problem, schedule)
+def _whole(problem: Problem[Any], schedule: Schedule, encoding: str | None = None) -> Values:
+    values, malformed = read(problem, schedule, encoding)
     if malformed:
         raise InputError(
             *(Fault(item.message, "Correct the schedule first.") for item in malformed)
@@ -224,6 +224,9 @@ def report(
     outside_writer(path, {}, None, list(_REPORTS))
     check_writable(path)
     values, verdict = _checked(problem, schedule, encoding)
+    if Path(path).suffix.lower() == ".xlsx":
+        # It is read back as a schedule, so it must not lose rows that values cannot hold.
+        _whole(problem, schedule, encoding)
     record = schedule.to_json() if isinstance(schedule, Result) else None
     if isinstance(schedule, str | os.PathLike):
         record = read_rows(type(problem), schedule, problem, encoding=encoding).record

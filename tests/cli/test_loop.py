@@ -2,12 +2,15 @@
 
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import wardplan as wp
 from tests.support.commands import answer, run
 from tests.support.samples import PRESETS, edit_book, read_csv, solved, write_csv
 from wardplan.api import read
+from wardplan.core.errors import InputWarning
+from wardplan.instances.schedules import save_schedule
 
 WARD = """
 wardplan: 1
@@ -116,3 +119,34 @@ def test_one_periods_roster_is_the_next_ones_history(ward):
 def test_an_output_path_is_checked_before_the_search(ward, path, monkeypatch):
     monkeypatch.setattr("wardplan.solvers.run.solve", lambda *a, **k: pytest.fail("it searched"))
     assert path in answer("solve", ward, "--out", path, code=2)["errors"][0]
+
+
+def test_a_grid_says_when_its_period_ends(ward):
+    Path("next.yaml").write_text(WARD.replace("03-01", "03-05"))
+    errors = answer("solve", "next.yaml", "--history", "r.xlsx", code=2)["errors"]
+    assert "does not reach up to" in errors[0]
+    with pytest.warns(InputWarning, match="everyone was off"):
+        wp.load("next.yaml", history="r.csv")
+
+
+def test_marks_last_for_the_next_round(ward):
+    edit_book("r.xlsx", "schedule", D4="N*", E5="*")
+    answer("solve", ward, "--pin", "r.xlsx", "--out", "again.xlsx")
+    sheet = openpyxl.load_workbook("again.xlsx")["schedule"]
+    assert [sheet[x].value for x in ("D4", "E5", "E4")] == ["N*", "*", "N"]
+
+
+def test_a_workbook_never_drops_the_row_that_makes_a_schedule_invalid(here):
+    problem, result = solved("surgery-day")
+    twice = [*result.schedule, result.schedule[0]]
+    assert not wp.report(problem, twice, "r.html").valid
+    with pytest.raises(wp.InputError, match="listed twice"):
+        wp.report(problem, twice, "r.xlsx")
+
+
+def test_an_edited_end_gets_a_note(here):
+    problem, result = solved("surgery-day")
+    first, *rest = result.schedule
+    save_schedule(problem, [first.model_copy(update={"end": first.start}), *rest], "r.csv")
+    with pytest.warns(InputWarning, match="Only `start` is read"):
+        assert wp.check(problem, "r.csv").valid

@@ -156,3 +156,11 @@ def test_a_rule_on_seats_is_refused_before_the_start_and_auto_obeys_it():
 def test_a_ward_with_no_roster_is_a_proof():
     problem = hospital(ward("A", "aa", days=1, cover=3))
     assert wp.solve(problem, "negotiate-sync").status == "infeasible"
+
+
+def test_a_repair_is_refused_in_plain_words():
+    problem = random_hospital(0)
+    before = wp.solve(problem, "wards-alone")
+    events = {"events": [{"event": "absence", "ward": "A", "person": "N0", "days": "0"}]}
+    with pytest.raises(wp.MethodError, match="For a repair"):
+        wp.repair(problem, before, events, "negotiate-sync")

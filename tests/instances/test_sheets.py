@@ -266,3 +266,24 @@ def test_a_failed_write_leaves_every_old_table_whole(clean, monkeypatch):
     with pytest.raises(wp.InputError, match="No space left"):
         wp.save(problem, "clean")
     assert {path: path.read_bytes() for path in Path("clean").iterdir()} == before
+
+
+def test_rows_sorted_above_the_header_are_not_lost(clean):
+    header, first, second = CLEAN["staff"]
+    errors = answer("solve", folder(tables=CLEAN | {"staff": [first, header, second]}), code=2)
+    assert "row 1: there is a row above the header" in errors["errors"][0]
+    assert wp.load(folder(tables=CLEAN | {"settings": CLEAN["settings"][::-1]})).data == clean
+
+
+def test_a_merged_cell_holds_for_all_that_it_covers(here):
+    rules = [["rule", "days", "weight"], ["unavailable", "Mon", 5], ["", "Tue", ""]]
+    book = openpyxl.load_workbook(path := workbook(CLEAN | {"rules": rules}))
+    book["rules"].merge_cells("A2:A3")
+    book["rules"].merge_cells("C2:C3")
+    book.save(path)
+    assert [rule.weight for rule in wp.load(path).data.rules] == [5, 5]
+
+
+def test_a_number_that_could_be_a_time_or_a_share_of_a_day_is_refused(here):
+    errors = answer("solve", workbook(changed(**{"07:30": 0.3})), code=2)["errors"]
+    assert "Write it as 00:30" in errors[0]

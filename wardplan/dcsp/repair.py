@@ -61,10 +61,8 @@ def counting_changes(
 ) -> Model:
     """A copy with the changes at `level`, or with a `change_cost` at the first level."""
     if change_cost is not None:
-        priced = model.copy()
-        priced.add(
-            CHANGES, _staying(model, previous, fresh), weight=change_cost, level=model.levels[0]
-        )
+        priced, first = model.copy(), next((level for level in model.levels if level > 0), 1)
+        priced.add(CHANGES, _staying(model, previous, fresh), weight=change_cost, level=first)
         return priced
     counted = model.copy()
     counted.add_first(CHANGES, _staying(model, previous, fresh), level=level)

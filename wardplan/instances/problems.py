@@ -44,7 +44,7 @@ def load(
     if history is not None:
         earlier = read_rows(type(problem), history, problem, encoding=encoding)
         with faults_in(history, earlier.document):
-            order, problem = problem.date_order, problem.following(earlier.rows)
+            order, problem = problem.date_order, problem.following(earlier.rows, earlier.days)
         problem.date_order = order
     return with_rules(problem, gather_rules(rules))
 

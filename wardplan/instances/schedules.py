@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -11,6 +12,7 @@ from typing import Any
 from pydantic import create_model
 
 from wardplan.core.base import Values
+from wardplan.core.errors import InputWarning
 from wardplan.core.places import to_json
 from wardplan.core.result import Result, Violation
 from wardplan.instances import native
@@ -46,6 +48,7 @@ def _file_schema(row_type: Any) -> Any:
     row = create_model(row_type.__name__, __base__=row_type, keep=(bool | None, None))
     # `result` records how the schedule was made. Only the report reads it.
     fields: Any = {"schedule": (tuple[row, ...], ()), "kept_blank": (tuple[_Blank, ...], ())}
+    fields["grid_days"] = tuple[DayLabel, ...], ()
     return create_model("File", __base__=Data, **fields, result=(Any, None))
 
 
@@ -56,6 +59,8 @@ class ScheduleFile:
     rows: list[Any]
     kept: list[Any]
     kept_blank: Sequence[_Blank]
+    # The days of a grid, which include those on which nobody works.
+    days: Sequence[DayLabel]
     record: Any
     document: Document
 
@@ -90,7 +95,7 @@ def read_rows(
     rows = [plain(**{k: x for k, x in vars(row).items() if k != KEEP}) for row in file.schedule]
     unmarked = all(mark is None for mark in marks) and not file.kept_blank
     kept = [row for row, mark in zip(rows, marks, strict=True) if mark or unmarked]
-    return ScheduleFile(rows, kept, file.kept_blank, file.result, document)
+    return ScheduleFile(rows, kept, file.kept_blank, file.grid_days, file.result, document)
 
 
 def _dates(problem: Problem[Any] | None) -> dict[str, Any]:
@@ -102,7 +107,22 @@ def read_schedule(
 ) -> tuple[Values, list[Violation]]:
     file = read_rows(type(problem), path, problem, encoding=encoding, sheet=sheet)
     with faults_in(path, file.document):
-        return problem.assignment(file.rows)
+        values, violations = problem.assignment(file.rows)
+    if sheet == SCHEDULE and "end" in problem.row_type.model_fields:
+        _note_ends(path, file.rows, problem.schedule(values))
+    return values, violations
+
+
+def _note_ends(path: PathLike, given: Sequence[Any], understood: Sequence[Any]) -> None:
+    """`end` is for the reader, so say when it has been edited in vain."""
+
+    def rest(row: Data) -> tuple[Any, ...]:
+        return tuple(value for key, value in vars(row).items() if key != "end")
+
+    ends = {rest(row): row.end for row in understood}
+    for row in (row for row in given if row.end not in (None, ends.get(rest(row), row.end))):
+        text = f"what starts at {row.start} ends at {ends[rest(row)]}, not {row.end}"
+        warnings.warn(f"{path}: {text}. Only `start` is read.", InputWarning, stacklevel=2)
 
 
 def apply_events(

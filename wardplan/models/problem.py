@@ -15,7 +15,7 @@ from wardplan.core.model import Entry, Model
 from wardplan.core.result import Violation
 from wardplan.core.rules import Rule, RuleLike, Yielded
 from wardplan.core.variables import Domain, Var
-from wardplan.models.calendar import Calendar
+from wardplan.models.calendar import Calendar, DayLabel
 from wardplan.models.data import Data, RuleData
 from wardplan.models.events import Disturbance, Events
 from wardplan.models.validation import validate
@@ -91,8 +91,9 @@ class Problem(ABC, Generic[Row]):
     def show(self, var: Var, value: int) -> str:
         """A value in the words of a schedule."""
 
-    def following(self, rows: Sequence[Row], /) -> Self:
-        """The same problem, with the schedule of the period before as its history."""
+    def following(self, rows: Sequence[Row], days: Sequence[DayLabel] = (), /) -> Self:
+        """The same problem, with the schedule of the period before, and its days if they are
+        known, as its history."""
         raise InputError(Fault(f"a {self.kind} problem has no history", "Only rosters do."))
 
     def lists(self, values: Values) -> dict[str, list[dict[str, Any]]]:

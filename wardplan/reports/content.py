@@ -12,6 +12,7 @@ from typing import Any
 from pydantic import BaseModel, FiniteFloat, ValidationError
 
 from wardplan.core.base import Values
+from wardplan.core.model import PINNED
 from wardplan.core.result import Verdict
 from wardplan.core.rules import Cost
 from wardplan.dcsp.repair import Change
@@ -107,6 +108,11 @@ class Report:
     @cached_property
     def moved(self) -> Marks:
         return Marks((x.where, f"Was {x.before}" if x.before else "New") for x in self.changes)
+
+    @cached_property
+    def kept(self) -> Marks:
+        pins = (entry for entry in self.problem.model.entries if entry.rule == PINNED)
+        return Marks((x.place(), "") for x in pins if not x.constraint.violation(self.values))
 
     @cached_property
     def _wished(self) -> dict[str, Counter[bool]]:

@@ -103,7 +103,14 @@ class _Writer:
                 zip(grid.days, line.cells, strict=True), len(before)
             ):
                 style = self.style(cell.place, cell.colour or "#F1F4F7" * day.is_weekend)
-                self.book.write(sheet, row, column, cell.text, **(_RULED | style))
+                mark = MARK * bool(editable and self.report.kept.at(cell.place))
+                self.book.write(
+                    sheet,
+                    row,
+                    column,
+                    (mark and f"{cell.text}{mark}") or cell.text,
+                    **(_RULED | style),
+                )
                 if notes := self.report.broken.at(cell.place):
                     sheet.write_comment(row, column, "\n".join(notes)[:2000])
             for column, total in enumerate(line.totals, len(header) - len(totals)):

@@ -127,14 +127,19 @@ def _standing(search: Search, clinic: Appointments) -> list[dict[int, int]]:
     return [{i: slot for i, slot in x.items() if slot != REFUSED} for x in (fixed, had)]
 
 
-def _exchange(network: Network, patients: list[str]) -> None:
-    """Until a whole pass brings no exchange."""
+def _exchange(network: Network, turns: dict[int, list[str]]) -> None:
+    """Until a whole pass brings no exchange. `turns` has the patients by number of appointments.
+
+    The paper leaves the order open. Short plans go first: an early slot is all gain to them, and
+    a patient with a long plan has no late slots left to give once they have finished early.
+    """
     news = network.observer.news
     news.append(EXCHANGED)
     while news:
         news.clear()
-        network.announce(patients, Improve())
-        network.run(watch=False)
+        for _, patients in sorted(turns.items()):
+            network.announce(patients, Improve())
+            network.run(watch=False)
         network.search.count("exchanges", len(news))
         network.look()
 
@@ -146,7 +151,7 @@ def exchange_appointments(
     assert isinstance(clinic, Appointments)
     observer, patients = Observer(search, latest=True), built_in.arrival_order(clinic)
     observer.values, observer.ready = search.structure.nearest(None), False
-    standing, arrived = _standing(search, clinic), []
+    standing, arrived = _standing(search, clinic), dict[int, list[str]]()
     with running(_agents(search, clinic, start), observer, rounds, delay) as network:
         for slots in filter(None, standing):
             for patient in sorted(patients, key=lambda patient: -patient.priority):
@@ -154,11 +159,11 @@ def exchange_appointments(
                 if had := {i: slots[i] for i in own if i in slots}:
                     network.announce([patient.id], Arrive(had))
                     network.run(watch=False)
-        for patient in patients:
+        for number, patient in enumerate(patients, 1):
             network.announce([patient.id], Arrive(None))
             network.run(watch=False)
-            arrived.append(patient.id)
-            if every and len(arrived) % every == 0:
+            arrived.setdefault(len(clinic.plan(patient)), []).append(patient.id)
+            if every and number % every == 0:
                 _exchange(network, arrived)
         observer.ready = True
         network.look()

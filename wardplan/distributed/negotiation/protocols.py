@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from wardplan.core.base import Values
 from wardplan.core.errors import MethodError, suggest
-from wardplan.core.model import CHANGES, Entry
+from wardplan.core.model import PINNED, Entry
 from wardplan.distributed.agent import Agent, unused_name
 from wardplan.distributed.negotiation.auction import Auctioneer, Close, Outbid
 from wardplan.distributed.negotiation.coordinator import ITERATION, Coordinator, Delegator, Manager
@@ -83,10 +83,12 @@ def _own_entries(search: Search, hospital: Transport) -> dict[str, list[Entry]]:
         wards = set(map(ward_of.get, entry.scope.tolist())) or {hospital.wards[0].id}
         if len(wards) == 1 and (ward := wards.pop()) is not None:
             own[ward].append(entry)
-        elif entry.rule != CHANGES:
+        else:
             raise Unsuitable(
                 f"The rule {entry.rule!r} is about seats or about several wards' rosters. Wards "
                 "that negotiate reveal only how many seats they need, so use auto or lns."
+                + " Or leave `pick_up` and `home` blank in kept rows."
+                * (entry.rule == PINNED)
             )
     return own
 
@@ -94,6 +96,11 @@ def _own_entries(search: Search, hospital: Transport) -> dict[str, list[Entry]]:
 class Negotiation:
     def __init__(self, search: Search, terms: Terms) -> None:
         assert isinstance(search.problem, Transport)
+        if search.fresh is not None:
+            raise Unsuitable(
+                "Wards that negotiate roster the whole period anew, and are seated afresh. "
+                "For a repair, leave out the method, or use cpsat or lns."
+            )
         self.search, self.hospital, self.terms = search, search.problem, terms
         hospital, data = search.problem, search.problem.data
         names = [ward.id for ward in data.wards]

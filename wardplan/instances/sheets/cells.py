@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,6 +38,7 @@ _NO = {"no", "n", "false", "f", "0", "off", "nein", "nee", "non", "não", "falsc
 _EPOCH = dt.datetime(1899, 12, 30)
 # Spreadsheets count days from the epoch. These numbers are the years 1954 to 2119.
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")
+_FULL_WIDTH = re.compile("[\uff0c-\uff19]+")
 
 
 def flag(text: str) -> bool:
@@ -84,7 +86,10 @@ class Locale:
         return next((x for x in shape.choices if heading(x) == heading(text)), text)
 
     def number(self, text: str) -> str:
+        text = unicodedata.normalize("NFKC", text) if _FULL_WIDTH.fullmatch(text) else text
         text = re.sub(r"(?<=\d)[\s'](?=\d{3}\b)", "", text.replace("\u2212", "-"))
+        if re.fullmatch(r"-?\d(\.\d+)?[eE]\+\d\d?", text):
+            return f"{float(text):.15g}"
         if re.fullmatch(r"-?\d{1,3}(,\d{3})+\.\d+|-?\d{1,3}(,\d{3}){2,}", text):
             return text.replace(",", "")
         if re.fullmatch(r"-?\d{1,3}(\.\d{3})+,\d+|-?\d{1,3}(\.\d{3}){2,}", text):
@@ -100,14 +105,15 @@ class Locale:
         """A time may come as a share of a day, or with the epoch's date in front."""
         if isinstance(cell, dt.datetime) and cell.year <= 1900:
             return as_text(cell.time())
-        is_number = isinstance(cell, int | float)
-        if (is_number and 0 <= cell < 1) or re.fullmatch(r"0[.,](\d|\d{3,})", text):
-            return as_text(dt.timedelta(float(text.replace(",", "."))))
-        if re.fullmatch(r"0[.,]\d\d", text):
+        if not re.fullmatch(r"0([.,]\d+)?", text):
+            return text
+        share = float(text.replace(",", "."))
+        # Of the short numbers, only the quarters of a day are likely to be shares.
+        if 2 < len(text) <= 4 and (share * 4 % 1 or (isinstance(cell, str) and len(text) == 4)):
             raise ValueError(
                 "It could be minutes past midnight or a share of a day. Write it as 00:30"
             )
-        return text
+        return as_text(dt.timedelta(share))
 
     def dates(self, text: str) -> str:
         """Each date in the text, year first."""

@@ -46,6 +46,7 @@ class SheetReader:
         self.decimal_comma |= sheet.separator == ";"
         starts = (number for number, cells in sheet.rows if heading(_first(cells)) in names)
         first = min(starts, default=header[0])
+        first -= len(sheet.rows_on_top_of(first))
         for number, cells in sheet.rows:
             filled = [(i, cell) for i, cell in enumerate(cells) if cell is not None]
             key, after = heading(filled[0][1]), cells[filled[0][0] + 1 :]
@@ -90,6 +91,9 @@ class SheetReader:
                 sheet.fault("there is no header", f"Add a row with {', '.join(names[:4])}, ...")
             )
             return
+        for number, _ in sheet.rows_on_top_of(top)[:1]:
+            fix = "Move the header to the top. If this is a title, put an empty row under it."
+            self.faults.append(sheet.fault("there is a row above the header", fix, number))
         for number, row in rows:
             cells: Cells = {}
             for i, cell in ((i, cell) for i, cell in enumerate(row) if cell is not None):

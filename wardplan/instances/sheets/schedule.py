@@ -13,14 +13,15 @@ from wardplan.instances.sheets.shapes import Shape
 from wardplan.instances.sheets.tables import Sheet, heading
 from wardplan.models.data import NUMERIC_DATE, parse_date
 
-SCHEDULE, KEEP, KEPT_BLANK = "schedule", "keep", "kept_blank"
+SCHEDULE, KEEP, KEPT_BLANK, GRID_DAYS = "schedule", "keep", "kept_blank", "grid_days"
 # The hidden sheet of a workbook that has the schedule as it was before any edit.
 ORIGINAL = "as solved"
 MARK = "*"
 
 
-def _stints(cell: str) -> list[dict[str, str]]:
-    parts = () if cell.casefold() in ("off", "-", ".", "") else cell.split("+")
+def _stints(cell: str, ids: Collection[str]) -> list[dict[str, str]]:
+    is_off = cell.casefold() in ("off", "-", ".", "") and cell not in ids
+    parts = () if is_off else cell.split("+")
     stints = (part.partition(":") for part in parts)
     return [{"shift": s.strip()} | ({"task": t.strip()} if t else {}) for s, _, t in stints]
 
@@ -29,12 +30,12 @@ class GridForm(NamedTuple):
     """`across` names a row of the grid, and `entries` reads a cell."""
 
     across: str
-    entries: Callable[[str], list[dict[str, str]]]
+    entries: Callable[[str, Collection[str]], list[dict[str, str]]]
 
 
 GRIDS = {
     "roster": GridForm("person", _stints),
-    "blocks": GridForm("room", lambda cell: [{"ward": cell}] if cell else []),
+    "blocks": GridForm("room", lambda cell, _: [{"ward": cell}] if cell else []),
 }
 
 
@@ -57,6 +58,7 @@ def read_schedule_sheet(
 
     header = sheet.table(lambda cell: heading(cell) in row.fields)[0][1]
     days = {heading(cell): cell for cell in header if grid and _is_day(cell)}
+    tree[GRID_DAYS] = list(days.values())
     if not header:
         reader.faults.append(sheet.fault("there is no schedule in it", "Give the whole table."))
     for number, cells in reader.rows(sheet, known, list(row.fields)):
@@ -90,7 +92,7 @@ def _read_grid_row(
         marked = text.endswith(MARK) and not {text, re.split("[+:]", text)[-1].strip()} & {*ids}
         text = text.removesuffix(MARK).strip() if marked else text
         where = {grid.across: cells[grid.across], "day": (day, place)}
-        entries = grid.entries(text)
+        entries = grid.entries(text, ids)
         for entry in entries:
             fields = {name: (x, place) for name, x in (entry | {KEEP: marked or whole_row}).items()}
             reader.add_row(

@@ -26,6 +26,7 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # What a spreadsheet would take for the start of a formula.
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
 Row = tuple[int, list[Any]]
 
@@ -37,7 +38,7 @@ def heading(cell: Any) -> str:
 
 
 def is_note(name: str) -> bool:
-    return name.startswith("#") or name in ("note", "notes", "comment", "comments")
+    return name.startswith("#") or name.removesuffix("s") in ("note", "comment", "remark")
 
 
 def column_letters(column: int) -> str:
@@ -53,6 +54,8 @@ class Sheet:
     rows: list[Row] = field(default_factory=list)
     text: str | None = None
     separator: str = ""
+    # The first and last column and row, from 1, of each range of merged cells.
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
 
     def place(self, row: int | None = None, column: str = "") -> str:
         parts = [
@@ -77,7 +80,29 @@ class Sheet:
             self.rows = list(self._parsed(self.separator, True))
         header = max(self.rows[:_MOST_TITLE_ROWS], key=hits, default=(0, []))
         # A header that a printout repeats is no data.
-        return header, [row for row in self.rows if row[0] > header[0] and row[1] != header[1]]
+        rows = {n: cells for n, cells in self.rows if n > header[0] and cells != header[1]}
+        return header, self._unmerged(rows, len(header[1]))
+
+    def _unmerged(self, rows: dict[int, list[Any]], width: int) -> list[Row]:
+        """A merged cell holds for every row and column that it covers."""
+        last = max(rows, default=0)
+        for left, top, right, bottom in self.merged:
+            if left <= min(width, len(rows.get(top, ()))):
+                value, right = rows[top][left - 1], min(right, width)
+                for number in range(top, min(bottom, last) + 1) if value is not None else ():
+                    cells = rows[number] = [*rows.get(number, ()), *[None] * right]
+                    cells[left - 1 : right] = [value] * (right - left + 1)
+        return sorted(rows.items())
+
+    def rows_on_top_of(self, number: int) -> list[Row]:
+        """Rows of several cells that run down to that row: data, where a title has one cell."""
+        found: list[Row] = []
+        for row in reversed([row for row in self.rows if row[0] < number]):
+            filled = [cell for cell in row[1] if cell is not None]
+            if row[0] != number - len(found) - 1 or not filled[1:] or is_note(heading(filled[0])):
+                break
+            found.insert(0, row)
+        return found
 
     def _parsed(self, separator: str, strict: bool) -> Iterator[Row]:
         csv.field_size_limit(max(csv.field_size_limit(), MOST_BYTES))
@@ -94,7 +119,8 @@ class Sheet:
 
 
 def _clean(text: str) -> str | None:
-    return unicodedata.normalize("NFC", text).strip().strip("\u200b\ufeff").strip() or None
+    text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
+    return text.strip().strip("\u200b\ufeff").strip() or None
 
 
 def is_workbook(path: PathLike) -> bool:
@@ -152,9 +178,14 @@ def _check_package(path: PathLike, raw: io.BytesIO) -> None:
 
 
 def _sheets(path: PathLike, book: Any) -> Iterator[Sheet]:
-    cells = 0
+    import openpyxl
+
+    cells, bounds = 0, openpyxl.utils.range_boundaries
     for source in book.worksheets:
-        sheet = Sheet(source.title, str(path))
+        # The streaming reader has no public way to the merged ranges.
+        with source._get_source() as xml:
+            merged: list[Any] = [bounds(x.decode()) for x in _MERGED.findall(xml.read())]
+        sheet = Sheet(source.title, str(path), merged=merged)
         source.reset_dimensions()
         for number, row in enumerate(source.iter_rows(), 1):
             if (cells := cells + 1 + len(row)) > MOST_VALUES:

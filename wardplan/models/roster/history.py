@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from wardplan.core.errors import Fault, InputError, InputWarning
+from wardplan.models.calendar import DayLabel
 from wardplan.models.roster.duties import Stint, label
 from wardplan.models.roster.parts import OFF, Assignment
 
@@ -18,18 +19,25 @@ if TYPE_CHECKING:
 _MOST_QUIET_DAYS = 3
 
 
-def history_from(roster: Roster, rows: Sequence[Assignment]) -> dict[str, tuple[str, ...]]:
+def history_from(
+    roster: Roster, rows: Sequence[Assignment], days: Sequence[DayLabel]
+) -> dict[str, tuple[str, ...]]:
     """Those who have left are passed over, and newcomers have been off."""
     rows = [row for row in rows if row.person]
-    if any(isinstance(row.day, dt.date) != roster.calendar.dated for row in rows):
+    labels = [*(row.day for row in rows), *days]
+    if any(isinstance(day, dt.date) != roster.calendar.dated for day in labels):
         raise InputError(Fault("only one of the two periods has dates", "Give both a `start`."))
     start = roster.calendar.start.toordinal()
-    numbers = [row.day if isinstance(row.day, int) else row.day.toordinal() for row in rows]
+    numbers = [day if isinstance(day, int) else day.toordinal() for day in labels]
     start = start if roster.calendar.dated else 1 + max(numbers, default=0)
-    before = [(n - start, row) for n, row in zip(numbers, rows, strict=True) if n < start]
-    if not before or max(day for day, _ in before) < -1 - _MOST_QUIET_DAYS:
+    before = [(n - start, row) for n, row in zip(numbers, rows, strict=False) if n < start]
+    quiet = start - 1 - max(numbers, default=0)
+    if not before or quiet > (0 if days else _MOST_QUIET_DAYS):
         problem = f"it does not reach up to {roster.days[0]}, when this period starts"
         raise InputError(Fault(problem, "Give the schedule of the period just before."))
+    if quiet > 0:
+        message = f"The history has nothing for its last {quiet} day(s), so everyone was off."
+        warnings.warn(message, InputWarning, stacklevel=2)
     worked: dict[tuple[str, int], list[Stint]] = {}
     for day, row in before:
         if row.shift != OFF:
@@ -37,5 +45,5 @@ def history_from(roster: Roster, rows: Sequence[Assignment]) -> dict[str, tuple[
     if gone := sorted({name for name, _ in worked} - roster.directory.by_id.keys()):
         message = f"The history has people who are not on the staff now: {', '.join(gone)}."
         warnings.warn(message, InputWarning, stacklevel=2)
-    days = range(min(day for day, _ in before), 0)
-    return {p.id: tuple(label(worked.get((p.id, day), ())) for day in days) for p in roster.people}
+    past = range(min(day for day, _ in before), 0)
+    return {p.id: tuple(label(worked.get((p.id, day), ())) for day in past) for p in roster.people}

@@ -16,7 +16,7 @@ from wardplan.core.result import Violation
 from wardplan.core.rules import RuleLike
 from wardplan.core.sequences import Forbid, Pattern
 from wardplan.core.variables import Domain, Var, VarArray
-from wardplan.models.calendar import Calendar, Day
+from wardplan.models.calendar import Calendar, Day, DayLabel
 from wardplan.models.events import Disturbance
 from wardplan.models.problem import Problem
 from wardplan.models.roster import events
@@ -234,8 +234,8 @@ class Roster(Problem[Assignment]):
     def assignment(self, schedule: Sequence[Assignment]) -> tuple[Values, list[Violation]]:
         return rows.to_values(self, schedule)
 
-    def following(self, schedule: Sequence[Assignment]) -> Self:
-        return self.with_data(history=history_from(self, schedule))
+    def following(self, schedule: Sequence[Assignment], days: Sequence[DayLabel] = ()) -> Self:
+        return self.with_data(history=history_from(self, schedule, days))
 
     def disturb(self, schedule: Sequence[Assignment], happened: Any) -> Disturbance:
         return events.disturb(self, schedule, happened)

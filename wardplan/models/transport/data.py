@@ -73,7 +73,7 @@ class Hospital(Data):
     """A unit of roster cost counts as `quality_weight` of fare. `local_towns` need no transport."""
 
     name: str = "Hospital"
-    quality_weight: Weight = 1
+    quality_weight: Annotated[Weight, Field(gt=0)] = 1
     given_up_seat: Amount = 100
     local_towns: Many[Id] = ()
     lines: tuple[Line, ...]

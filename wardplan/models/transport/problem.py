@@ -12,6 +12,7 @@ from wardplan.core.logic import any_of
 from wardplan.core.model import PINNED, Model
 from wardplan.core.result import Violation
 from wardplan.core.variables import Var
+from wardplan.models.calendar import DayLabel
 from wardplan.models.data import unknown
 from wardplan.models.events import Disturbance
 from wardplan.models.problem import Problem
@@ -159,10 +160,10 @@ class Transport(Problem[Trip]):
     def assignment(self, rows: Sequence[Trip]) -> tuple[Values, list[Violation]]:
         return schedule.to_values(self, rows)
 
-    def following(self, rows: Sequence[Trip]) -> Self:
+    def following(self, rows: Sequence[Trip], days: Sequence[DayLabel] = ()) -> Self:
         wards = []
         for data, ward in zip(self.data.wards, self.wards, strict=True):
-            history = history_from(ward, [row for row in rows if row.ward == ward.id])
+            history = history_from(ward, [row for row in rows if row.ward == ward.id], days)
             roster = data.roster.model_copy(update={"history": history})
             wards.append(data.model_copy(update={"roster": roster}))
         return self.with_data(wards=wards)
