@@ -13,6 +13,7 @@ from wardplan.core.relations import AllDifferent, Table
 from wardplan.core.result import Result, Verdict, Violation
 from wardplan.core.rules import Rule, cost, reward, rule
 from wardplan.core.sequences import Automaton, Forbid, Pattern
+from wardplan.core.tables import Load, Tally, pick
 from wardplan.core.variables import Var, VarArray
 from wardplan.dcsp.dynamic import DynamicModel
 from wardplan.dcsp.repair import Repair
@@ -45,6 +46,7 @@ __all__ = [
     "Forbid",
     "InputError",
     "Interval",
+    "Load",
     "MethodError",
     "Model",
     "ModelError",
@@ -57,6 +59,7 @@ __all__ = [
     "Result",
     "Rule",
     "Table",
+    "Tally",
     "Unit",
     "Var",
     "VarArray",
@@ -82,6 +85,7 @@ __all__ = [
     "maximum",
     "minimum",
     "partition",
+    "pick",
     "pin",
     "repair",
     "report",

@@ -85,9 +85,26 @@ class Maker:
                 lambda: wp.weighted_count(self.row(), {v: r.randint(-3, 4) for v in self.values()}),
                 lambda: wp.distinct_count(self.items(d), ignore=self.values()[1:]),
                 lambda: self.element(d),
+                lambda: self.cell(d),
+                lambda: wp.pick(
+                    self.grid(), self.place(d), self.place(d), default=r.randint(-1, 2)
+                ),
                 lambda: self.condition(d),
             ]
         )()
+
+    def place(self, depth):
+        near = self.random.choice([1, 1, 2, -1]) * self.var() + self.random.randint(-1, 1)
+        return self.random.choice([near, near, self.random.randint(0, 1), self.expr(depth) % 3])
+
+    def grid(self):
+        return wp.VarArray([self.var() for _ in range(6)], {"row": range(2), "column": range(3)})
+
+    def cell(self, depth):
+        r = self.random
+        amounts = ([r.randint(-1, 3) for _ in range(r.randint(0, 3))] for _ in range(3))
+        tally = wp.Tally(2, 3, [wp.Load(self.place(depth), self.place(depth), x) for x in amounts])
+        return tally[r.randrange(2), r.randrange(3)] + tally[r.randrange(2), r.randrange(3)]
 
     def element(self, depth):
         index = self.var()

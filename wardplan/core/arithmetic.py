@@ -126,6 +126,33 @@ class Element(Expr):
         return min(lows), max(highs)
 
 
+class NumberAt(Element):
+    """An element of plain numbers. They become expressions only for a solver that needs that."""
+
+    def __init__(self, numbers: tuple[int, ...], index: Expr) -> None:
+        self.numbers, self.index = numbers, index
+
+    @cached_property
+    def items(self) -> tuple[Expr, ...]:  # type: ignore[override]
+        return tuple(map(as_expr, self.numbers))
+
+    def children(self) -> Sequence[Node]:
+        return (self.index,)
+
+    def value(self, values: Values) -> int:
+        return self.numbers[self.index.value(values)]
+
+    def _bounds(self) -> tuple[int, int]:
+        return min(self.numbers), max(self.numbers)
+
+
+def affine(expr: Expr) -> tuple[int, Expr | None, int]:
+    """`expr` as `factor * base + constant`. A constant has no base."""
+    if not isinstance(expr, Sum) or len(expr.terms) > 1:
+        return 1, expr, 0
+    return (*expr.terms[0], expr.constant) if expr.terms else (0, None, expr.constant)
+
+
 def as_expr(item: Operand) -> Expr:
     return item if isinstance(item, Expr) else Sum([(1, item)])
 

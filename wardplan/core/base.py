@@ -156,6 +156,13 @@ class Expr(Node, ABC):
         return arithmetic.maximum(0, self, -self)
 
 
+class Derived(Expr):
+    """An expression that simpler ones can state, for the solvers that have no better way."""
+
+    @abstractmethod
+    def expanded(self) -> Expr: ...
+
+
 Operand = Expr | int
 
 

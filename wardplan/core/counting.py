@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import repeat
 
-from wardplan.core.arithmetic import Element, as_expr, total
-from wardplan.core.base import Expr, Node, Operand, Values, whole
+from wardplan.core.arithmetic import Element, NumberAt, as_expr, total
+from wardplan.core.base import Derived, Expr, Node, Operand, Values, whole
 from wardplan.core.errors import ModelError
 from wardplan.core.logic import any_of
 from wardplan.core.variables import Var, VarArray, value_set
@@ -35,7 +35,7 @@ class Count(Expr):
         return low, high
 
 
-class DistinctCount(Expr):
+class DistinctCount(Derived):
     """How many different values the items take, leaving out those in `ignore`."""
 
     def __init__(self, items: Iterable[Operand], ignore: frozenset[int]) -> None:
@@ -95,7 +95,9 @@ def element(items: Iterable[Operand], index: Operand) -> Expr:
             f"The index may be anything from {low} to {high}, but there are {len(items)} items, "
             "counted from 0. Narrow the index's domain, or add items."
         )
-    numbers = {i: item for i, item in enumerate(items) if not isinstance(item, Expr)}
-    if isinstance(index, Var) and len(numbers) == len(items):
-        return weighted_count([index], numbers)
-    return Element([as_expr(item) for item in items], index)
+    if any(issubclass(kind, Expr) for kind in set(map(type, items))):
+        return Element([as_expr(item) for item in items], index)
+    numbers = tuple(map(whole, items))
+    if isinstance(index, Var):
+        return weighted_count([index], dict(enumerate(numbers)))
+    return NumberAt(numbers, index)

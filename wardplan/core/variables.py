@@ -92,6 +92,12 @@ class VarArray(Node):
         return np.unique(self.indices)
 
     @cached_property
+    def ends(self) -> tuple[int, ...]:
+        """The least and the most that any of them can be; nothing if there are none."""
+        ends = [end for var in self.variables for end in var.bounds]
+        return (min(ends), max(ends)) if ends else ()
+
+    @cached_property
     def _positions(self) -> list[dict[Hashable, int]]:
         return [{label: i for i, label in enumerate(labels)} for labels in self.axes.values()]
 
@@ -171,4 +177,8 @@ def scope_of(found: Sequence[Var | VarArray]) -> Indices:
     if len(found) == len(arrays) == 1:
         return arrays[0]
     singles = np.array(sorted(leaf.index for leaf in found if isinstance(leaf, Var)), np.intp)
-    return np.unique(np.concatenate([singles, *arrays])) if arrays else singles
+    if not arrays:
+        return singles
+    # The parts are sorted already, which a merge makes use of and `np.unique` does not.
+    merged = np.sort(np.concatenate([singles, *arrays]), kind="stable")
+    return np.delete(merged, np.flatnonzero(merged[1:] == merged[:-1]))

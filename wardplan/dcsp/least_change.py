@@ -16,6 +16,7 @@ from wardplan.core.base import Values
 from wardplan.core.errors import MethodError
 from wardplan.core.model import CHANGES
 from wardplan.core.variables import Domain, Indices
+from wardplan.solvers.anneal.staged import anneal_by_stages, offers_moves
 from wardplan.solvers.auto import auto
 from wardplan.solvers.cpsat.method import cpsat
 from wardplan.solvers.cpsat.program import QUICK, Outcome, Program
@@ -25,7 +26,7 @@ from wardplan.solvers.search import Search
 _CAREFUL_ROUNDS = 4
 # CP-SAT's deterministic seconds for a part.
 _PART_EFFORT = 1.0
-_POLISH_SECONDS = 0.3
+_FIRST_SECONDS, _POLISH_SECONDS = 3.0, 0.3
 _MOST_POLISHED_WHOLE = 60
 
 
@@ -34,7 +35,14 @@ def least_change(search: Search) -> None:
         raise MethodError(
             "least-change mends a schedule. Use it with `repair`, or solve with auto."
         )
-    _Widening(search).run()
+    if not offers_moves(search):
+        _Widening(search).run()
+        return
+    # Such a model is too large for CP-SAT to be relied on, so annealing goes before and after.
+    search.within(min(_FIRST_SECONDS, search.remaining / 3)).attempt(anneal_by_stages)
+    search.within(search.remaining / 2).attempt(lambda view: _Widening(view).run())
+    proved = search.best and search.best.costs[0] == search.findings.bounds[0]
+    search.within(_FIRST_SECONDS if proved else None).attempt(anneal_by_stages)
 
 
 class _Widening:

@@ -22,6 +22,7 @@ PROBLEMS = {
     "surgery": "models.surgery:Surgery",
     "teams": "models.teams:Teams",
     "transport": "models.transport:Transport",
+    "admissions": "models.admissions:Admissions",
 }
 
 PRESETS = {
@@ -48,7 +49,13 @@ class Format:
     suffixes: tuple[str, ...] = ()
 
 
+# JSON without our own envelope, up to some key.
+_OUTSIDE_JSON = r'\A\s*\{(?![\s\S]*"wardplan"\s*:)[\s\S]*'
+
 PROBLEM_FORMATS = {
+    "ihtc": Format(
+        "instances.ihtc", "admissions", _OUTSIDE_JSON + r'"(operating_theaters|surgeons)"\s*:'
+    ),
     "curtois": Format("instances.curtois", "roster", r"(?im)^[\s\"]*SECTION_HORIZON\b", (".txt",)),
     "open-shop": Format(
         "instances.open_shop",
@@ -58,6 +65,12 @@ PROBLEM_FORMATS = {
 }
 
 SCHEDULE_FORMATS = {
+    "ihtc": Format(
+        "instances.ihtc_solution",
+        "admissions",
+        _OUTSIDE_JSON + r'"(patients|nurses)"\s*:',
+        (".json",),
+    ),
     "roster-xml": Format("instances.roster_xml", "roster", r"\A\s*<", (".roster", ".xml")),
 }
 

@@ -18,6 +18,7 @@ from wardplan.core.variables import Domain, Var
 from wardplan.models.calendar import Calendar, DayLabel
 from wardplan.models.data import Data, RuleData
 from wardplan.models.events import Disturbance, Events
+from wardplan.models.moves import Move
 from wardplan.models.validation import validate
 
 Row = TypeVar("Row", bound=Data)
@@ -27,12 +28,14 @@ Row = TypeVar("Row", bound=Data)
 class Stage:
     """Variables that are usually decided together, after those of the stages before.
 
-    `domains` may give the values left for them by an assignment of the earlier stages.
+    `domains` may give the values left for them by an assignment of the earlier stages. If every
+    stage offers `moves`, the stages are annealed by those.
     """
 
     name: str
     variables: Sequence[Var]
     domains: Callable[[Values], Mapping[Var, Domain]] = lambda values: {}
+    moves: Sequence[Move] = ()
 
 
 class Problem(ABC, Generic[Row]):

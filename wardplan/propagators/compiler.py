@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from wardplan.core.arithmetic import Element, Maximum, Product, Quotient, Sum
-from wardplan.core.base import Constraint, Expr
-from wardplan.core.counting import Count, DistinctCount
+from wardplan.core.base import Constraint, Derived, Expr
+from wardplan.core.counting import Count
 from wardplan.core.errors import MethodError
 from wardplan.core.logic import AllOf, AnyOf, Between, Implies, Not
 from wardplan.core.sequences import Automaton
 from wardplan.core.variables import In, Var
-from wardplan.propagators.compound_terms import Floor, Lookup, Slips, Tally, Times
+from wardplan.propagators.compound_terms import Counted, Floor, Lookup, Slips, Times
 from wardplan.propagators.store import Store
 from wardplan.propagators.terms import Largest, Member, Term, Total, Variable, Within
 
@@ -69,7 +69,7 @@ class Compiler:
             case Sum():
                 return Total(store, [(k, self.term(x)) for k, x in expr.terms], expr.constant)
             case Count():
-                return Tally(store, expr.array.indices.tolist(), expr.weights)
+                return Counted(store, expr.array.indices.tolist(), expr.weights)
             case Maximum():
                 return Largest(store, self.terms(expr.items))
             case Product():
@@ -78,6 +78,6 @@ class Compiler:
                 return Floor(store, self.term(expr.dividend), expr.divisor)
             case Element():
                 return Lookup(store, self.term(expr.index), self.terms(expr.items))
-            case DistinctCount():
+            case Derived():
                 return self.term(expr.expanded())
         raise MethodError(f"{type(expr).__name__} is not an expression that the engine knows.")

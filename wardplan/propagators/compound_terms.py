@@ -13,7 +13,7 @@ from wardplan.propagators.terms import Facts, Term, because, given
 Scale = list[tuple[int, int]]
 
 
-class Tally(Term):
+class Counted(Term):
     """A weighted count. It removes each value whose weight the others leave no room for."""
 
     def __init__(self, store: Store, variables: Sequence[int], weights: Mapping[int, int]) -> None:

@@ -44,9 +44,13 @@ class Scorer:
         self._by_rank: list[list[int]] = [[] for _ in range(self._ranks)]
         for i in (i for i, factor in enumerate(self.factor) if factor):
             self._by_rank[self.rank[i]].append(i)
-        scopes = [np.empty(0, np.intp), *(entry.scope for entry in entries)]
-        variables = np.concatenate(scopes, dtype=np.int32)
-        readers = np.repeat(np.arange(len(entries), dtype=np.int32), [len(s) for s in scopes[1:]])
+        # Many entries share a scope, as all the cells of a tally do. Each is indexed once.
+        distinct: dict[bytes, int] = {}
+        numbers = [distinct.setdefault(e.scope.tobytes(), len(distinct)) for e in entries]
+        self._scope_of, self._scopes = np.array(numbers, dtype=np.intp), len(distinct)
+        variables = np.frombuffer(b"".join(distinct), np.intp).astype(np.int32)
+        lengths = [len(scope) // np.dtype(np.intp).itemsize for scope in distinct]
+        readers = np.repeat(np.arange(len(distinct), dtype=np.int32), lengths)
         self._readers = readers[np.argsort(variables, kind="stable")]
         counts = np.bincount(variables, minlength=len(model.variables))
         self._first = [0, *np.cumsum(counts).tolist()]
@@ -57,10 +61,10 @@ class Scorer:
 
     def touching(self, variables: Indices) -> list[int]:
         """The positions of the entries that read any of these variables."""
-        hit = np.zeros(len(self.entries), dtype=bool)
+        hit = np.zeros(self._scopes, dtype=bool)
         for index in variables.tolist():
             hit[self._readers[self._first[index] : self._first[index + 1]]] = True
-        positions: list[int] = np.flatnonzero(hit).tolist()
+        positions: list[int] = np.flatnonzero(hit[self._scope_of]).tolist()
         return positions
 
     def score(self, values: Values, near: Scored | None = None) -> Scored:

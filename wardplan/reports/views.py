@@ -9,7 +9,7 @@ from rich.console import Console
 
 from wardplan.core.base import Values
 from wardplan.models.problem import Problem
-from wardplan.reports import bookings, roster_grid, theatres, transport
+from wardplan.reports import admissions, bookings, roster_grid, theatres, transport
 
 _VIEWS: dict[str, Callable[[Console, Any, Values], None]] = {
     "roster": roster_grid.print_schedule,
@@ -18,6 +18,7 @@ _VIEWS: dict[str, Callable[[Console, Any, Values], None]] = {
     "surgery": theatres.print_surgery,
     "teams": theatres.print_teams,
     "transport": transport.print_schedule,
+    "admissions": admissions.print_schedule,
 }
 
 

@@ -10,6 +10,7 @@ from contextlib import suppress
 from functools import partial
 
 from wardplan.solvers.anneal.method import annealing_arms
+from wardplan.solvers.anneal.staged import anneal_by_stages, offers_moves
 from wardplan.solvers.compiled import jit
 from wardplan.solvers.cpsat.method import cpsat
 from wardplan.solvers.dive import diving_arm
@@ -22,7 +23,7 @@ from wardplan.solvers.staged import in_stages
 
 # Sizes count values of variables, with a wide range taken as a handful.
 _WIDE = 32
-_TINY, _SMALL = 300, 2000
+_TINY, _PROVABLE_WITH_MOVES, _SMALL = 300, 600, 2000
 # The size that CP-SAT can load and presolve in a fair share of each second of the limit.
 _SIZE_PER_SECOND = 400
 _DIVED_PER_SECOND = 1000
@@ -37,6 +38,12 @@ def auto(search: Search) -> None:
         search.within(_STARTER_SHARE * search.remaining).attempt(partial(_if_suitable, name))
     structure = search.structure
     size = int(structure.sizes[structure.movable].clip(max=_WIDE).sum())
+    if size > _TINY and offers_moves(search):
+        if size <= _PROVABLE_WITH_MOVES:
+            search.within(min(_FIRST_TRY_SECONDS, search.remaining / 2)).attempt(anneal_by_stages)
+            search.within(search.remaining / 2).attempt(cpsat)
+        anneal_by_stages(search)
+        return
     if size > _SMALL and search.problem and (stages := search.problem.stages()):
         in_stages(search, stages, auto)
         search.tick()

@@ -19,6 +19,8 @@ from wardplan.solvers.search import Search
 _POLL_SECONDS = 0.02
 # A generous price for the final check of one variable in one constraint, kept back from the limit.
 _CHECK_SECONDS = 3e-7
+# A wider constraint is checked by whole arrays, or by a table that it shares with others.
+_WIDE = 400
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ def new_search(
         raise MethodError(f"The time limit must be 0 seconds or more, not {time_limit}.")
     if workers is not None and workers < 1:
         raise MethodError(f"There must be at least 1 worker, not {workers}.")
-    reserve = _CHECK_SECONDS * sum(len(entry.scope) for entry in model.entries)
+    reserve = _CHECK_SECONDS * sum(min(_WIDE, len(entry.scope)) for entry in model.entries)
     return Search(
         model,
         seconds=time_limit - reserve,

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from wardplan.core.arithmetic import constant_of
 from wardplan.core.base import Constraint, Values
 from wardplan.core.counting import Count
 from wardplan.core.intervals import Cumulative, Interval, NoOverlap
 from wardplan.core.logic import AllOf, Between, Not
 from wardplan.core.model import Model
 from wardplan.core.sequences import Forbid
+from wardplan.core.tables import Cell, takes
 from wardplan.core.variables import Domain, In, Indices, Var
 
 SHARED = -1
@@ -148,6 +150,12 @@ def _unary_limits(constraint: Constraint) -> Iterator[tuple[Var, Callable[[Domai
         case AllOf(items=items):
             for item in items:
                 yield from _unary_limits(item)
+        case Between(expr=Cell() as cell, high=int(high)) if cell.bounds[0] == 0:
+            # A load of this row cannot start where it alone would overfill the cell.
+            for load in cell.loads():
+                if constant_of(load.row) is not None and max(load.amounts) > high:
+                    starts = [cell.column - i for i, x in enumerate(load.amounts) if x > high]
+                    yield from _unary_limits(~takes(load.column, starts))
 
 
 def _unused_values(constraint: Constraint) -> frozenset[int]:

@@ -17,6 +17,7 @@ _MAKERS = {
     "blocks": "theatres:blocks",
     "surgery": "theatres:surgery",
     "appointments": "patients:appointments",
+    "admissions": "admissions:admissions",
 }
 
 

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import threading
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wardplan.core.base import Values
-from wardplan.solvers.anneal import kernel
+from wardplan.core.tables import Tally
+from wardplan.models.moves import Move
+from wardplan.solvers.anneal import kernel, moves
 from wardplan.solvers.anneal.graph import GraphBuilder
 from wardplan.solvers.anneal.kernel import T_BEST, T_HARD, T_SOFT
+from wardplan.solvers.anneal.moves_kernel import Choices, General
 from wardplan.solvers.compiled import jit
-from wardplan.solvers.compiled.features import joined
 from wardplan.solvers.search import Search
 
 _CHUNK_SECONDS = 0.02
@@ -26,54 +30,46 @@ _NO_SAMPLES = np.zeros(0)
 @dataclass(frozen=True)
 class _Compiled:
     graph: kernel.Graph
-    moves: kernel.Moves
-    unit_prices: NDArray[np.float64]
+    # Their prices are for a base of 1.
+    nodes: NDArray[Any]
+    choices: Choices
+    general: General
     tasks: int
     loads: int
+    has_picks: bool
+    counts: list[int]
+    first_cell: dict[Tally, int]
 
 
 def _compile(search: Search, rank: int) -> _Compiled:
-    builder, structure = GraphBuilder(search, rank), search.structure
-    features, size = builder.features, len(structure.domains)
-    open_features = np.flatnonzero(features.allowed)
-    choices = open_features - features.shift[features.variable[open_features]]
-    lines, seat = [np.asarray(x, np.int64) for x in structure.owned], np.zeros((size, 2), np.int64)
-    for owner, line in enumerate(lines):
-        seat[line, 0], seat[line, 1] = owner, np.arange(len(line))
-    offered = search.problem.exchangeable() if search.problem else []
-    groups = [np.array([v.index for v in g], np.int64) for g in offered]
-    group_of = np.full(size, -1)
-    for number, group in enumerate(groups):
-        group_of[group] = number
-    moves = kernel.Moves(
-        np.flatnonzero(structure.movable),
-        _starts(structure.sizes.tolist()),
-        choices,
-        _starts(list(map(len, lines))),
-        joined(lines),
-        seat,
-        _starts(list(map(len, groups))),
-        joined(groups),
-        group_of,
+    builder = GraphBuilder(search, rank)
+    return _Compiled(
+        *builder.graph(),
+        moves.choices(search, builder.features),
+        moves.general(search),
+        builder.tasks,
+        builder.loads,
+        builder.has_picks,
+        builder.counts,
+        builder.first_cell,
     )
-    prices = np.array([node.hard / node.stride for node in builder.nodes] + [0.0])
-    return _Compiled(builder.graph(), moves, prices, builder.tasks, builder.loads)
-
-
-def _starts(lengths: list[int]) -> Values:
-    return np.cumsum([0, *lengths], dtype=np.int64)
 
 
 class Annealer:
     """Minimises the cost at `rank`. Walks of one search share the compiled model."""
 
+    state: kernel.State
+    # The cost of the best state that the search has been offered.
+    _offered: float
+
     def __init__(self, search: Search, rank: int = 1, seed: int = 0) -> None:
         self.random = np.random.default_rng([search.seed, seed])
         self._run = jit.runner(search)(kernel.anneal_steps)
         self._model = search.shared((_Compiled, rank), lambda: _compile(search, rank))
-        self._row_price, self._chunk = 1.0, 200
+        self._row_price, self._base, self._chunk = 1.0, 1.0, 200
+        self._hard = np.flatnonzero(self._model.nodes["hard"])
+        self.use(())
         self.restart(search.start_values())
-        self.smallest, self.large = self._sample_rises()
 
     @classmethod
     def of_worker(cls, search: Search, rank: int) -> Annealer:
@@ -81,23 +77,39 @@ class Annealer:
         key = cls, rank, threading.get_ident()
         return search.shared(key, lambda: cls(search, rank, seed=len(search.findings.makers)))
 
+    def use(self, offered: Sequence[Move], old: Values | None = None) -> None:
+        """From the next restart on, draw these moves in place of the general ones."""
+        self.moves = moves.offered(offered, self._model.first_cell, old)
+
+    def _new_slack(self) -> NDArray[np.float64]:
+        """So large that no move is given up until its kind has been seen in full for a while."""
+        return np.full((1 + len(self.moves.kinds), len(self._model.graph.gates)), 1e6)
+
+    def follow(self, other: Annealer) -> None:
+        """Go on from where another walk of the same model is."""
+        self.state = kernel.State(*(array.copy() for array in other.state))
+        self._row_price, self._offered = other._row_price, other._offered
+
     def restart(self, values: Values) -> None:
-        model, size, nodes = self._model, len(values), len(self._model.graph.nodes)
+        model, size, nodes = self._model, len(values), len(self._model.nodes)
         zeros = partial(np.zeros, dtype=np.int64)
         self.state = kernel.State(
             values=values.copy(),
             best=values.copy(),
             unsaved=zeros(size),
             is_unsaved=np.zeros(size, bool),
-            sums=zeros(nodes),
-            outputs=zeros(nodes),
-            prices=model.unit_prices.copy(),
+            nodes=model.nodes.copy(),
             trace=zeros((len(model.graph.places), 3)),
             tasks=zeros((model.tasks, 3)),
             loads=zeros(model.loads),
             totals=np.zeros(5),
+            watch=np.full((nodes * model.has_picks, 4), -1, np.int64),
+            first_watcher=np.full(size, -1, np.int64),
+            slack=self._new_slack(),
+            counts=np.array(model.counts, np.int32),
         )
-        self.state.totals[T_BEST] = np.inf
+        self.state.totals[T_BEST] = self._offered = np.inf
+        self._due = time.monotonic() + _REPORT_SECONDS + size / 10_000
         self.steps(0, 0.0)
 
     @property
@@ -108,6 +120,12 @@ class Annealer:
     def cost(self) -> float:
         return float(self.state.totals[T_SOFT])
 
+    @property
+    def energy(self) -> float:
+        """The cost, with the broken rules at their present prices."""
+        nodes = self.state.nodes[self._hard]
+        return self.cost + float(nodes["price"] @ nodes["output"])
+
     def steps(
         self,
         count: int,
@@ -116,10 +134,12 @@ class Annealer:
         rises: NDArray[np.float64] = _NO_SAMPLES,
     ) -> None:
         model = self._model
-        if not count or len(model.moves.movable):
+        if not count or len(model.general.movable):
             self._run(
                 model.graph,
-                model.moves,
+                model.choices,
+                model.general,
+                self.moves,
                 self.state,
                 self.random,
                 count,
@@ -129,12 +149,11 @@ class Annealer:
                 rises,
             )
 
-    def _sample_rises(self) -> tuple[float, float]:
-        """The smallest and a large rise in cost that moves cause, which set the temperatures."""
+    def sample_rises(self) -> NDArray[np.float64]:
+        """Some of the rises in cost that moves cause from here, which set the temperatures."""
         rises = np.zeros(2000)
         self.steps(min(50_000, 40 * len(self.state.values)), 1e-9, False, rises)
-        rises = rises[rises > 0]
-        return (float(rises.min()), float(np.quantile(rises, 0.75))) if len(rises) else (1.0, 1.0)
+        return rises[rises > 0] if rises.any() else np.ones(1)
 
     def cool(
         self,
@@ -145,39 +164,66 @@ class Annealer:
         strict: bool = False,
     ) -> None:
         """One cooling from `values`. `heat` 1 melts the schedule, and 0 only stirs its details."""
+        smallest, large = self._rises
         self.restart(values)
-        base = 2 * self.large
-        self.state.prices[:] = base * self._model.unit_prices
-        self._row_price = base
-        cold, warm = 0.12 * self.smallest, 0.7 * self.smallest
-        hot = warm * max(1, 0.2 * self.large / warm) ** heat
-        started = time.monotonic()
-        due = started + _REPORT_SECONDS + len(values) / 10_000
-        best = self.state.totals[T_BEST] if search.best and values is search.best.values else np.inf
+        if search.best and values is search.best.values:
+            self._offered = self.state.totals[T_BEST]
+        self.price_rules(2 * large)
+        warm = 0.7 * smallest
+        hot = warm * max(1, 0.2 * large / warm) ** heat
+        self.walk(search, seconds, hot, 0.12 * smallest, strict_from=0 if strict else 0.9)
+        self.offer(search)
+
+    @cached_property
+    def _rises(self) -> tuple[float, float]:
+        rises = self.sample_rises()
+        return float(rises.min()), float(np.quantile(rises, 0.75))
+
+    def price_rules(self, base: float) -> None:
+        """Start each hard rule at this price for a typical breach."""
+        self.state.nodes["price"] = base * self._model.nodes["price"]
+        self._row_price = self._base = base
+
+    def walk(
+        self,
+        search: Search,
+        seconds: float,
+        hot: float,
+        cold: float,
+        *,
+        strict_from: float = 0,
+        quiet: bool = False,
+    ) -> None:
+        """Go on from here, cooling. After `strict_from` of the time, what is valid stays so.
+
+        Gains are offered to the search now and then, unless it is `quiet`.
+        """
+        started, totals = time.monotonic(), self.state.totals
         while (now := time.monotonic()) < started + seconds and not search.over:
             progress = (now - started) / seconds
-            self.steps(
-                self._chunk,
-                hot * (cold / hot) ** progress,
-                strict or (progress > 0.9 and not self.violation),
-            )
+            strict = progress >= strict_from and not self.violation
+            self.steps(self._chunk, hot * (cold / hot) ** progress, strict)
             search.count("moves", self._chunk)
             pace = _CHUNK_SECONDS / max(1e-6, time.monotonic() - now)
             self._chunk = max(10, int(self._chunk * min(2, pace)))
-            self._reprice(base)
-            if self.state.totals[T_BEST] < best and (now > due or not search.best):
-                best = self.state.totals[T_BEST]
-                search.offer(self.state.best.copy())
+            self._reprice(self._base)
+            is_due = not quiet and (now > self._due or not search.best)
+            if is_due and totals[T_BEST] < self._offered:
+                self.offer(search)
                 # Checking is in Python, so it may take only a small part of the time.
-                due = now + max(_REPORT_SECONDS, 20 * (time.monotonic() - now))
-        if self.state.totals[T_BEST] < best:
+                self._due = now + max(_REPORT_SECONDS, 20 * (time.monotonic() - now))
+
+    def offer(self, search: Search) -> None:
+        if self.state.totals[T_BEST] < self._offered:
+            self._offered = self.state.totals[T_BEST]
             search.offer(self.state.best.copy())
 
     def _reprice(self, base: float) -> None:
         """A hard rule that is broken now grows dearer, and the others fall back."""
-        prices, floor = self.state.prices, base * self._model.unit_prices
-        broken = self.state.outputs > 0
-        prices[:] = np.clip(prices * np.where(broken, 1.3, 0.98), 0.25 * floor, 1e4 * floor)
+        nodes, hard = self.state.nodes, self._hard
+        floor = base * self._model.nodes["price"][hard]
+        prices = nodes["price"][hard] * np.where(nodes["output"][hard] > 0, 1.3, 0.98)
+        nodes["price"][hard] = np.clip(prices, 0.25 * floor, 1e4 * floor)
         rows_broken = self.state.trace[:, 1].any()
         self._row_price = min(
             1e4 * base, max(base, self._row_price * (1.3 if rows_broken else 0.98))

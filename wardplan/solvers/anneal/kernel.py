@@ -7,28 +7,46 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wardplan.solvers.anneal import moves_kernel, offered_kernel
+from wardplan.solvers.anneal.moves_kernel import Choices, General, draw_general
+from wardplan.solvers.anneal.offered_kernel import WIDEST, Offered, draw_offered
+
 # A node sums its inputs, and then its kind says what it puts out.
 SUM, WITHIN, DISTANCE, QUOTIENT, LARGEST, PRODUCT, ELEMENT, TASK = range(8)
-# The columns of `Graph.nodes`. Its inputs, and the nodes that it feeds, run up to the next row's.
-KIND, LOW, HIGH, DEPTH, INPUTS, FEEDS, HARD, SOFT, CONSTANT = range(9)
+# These read their tables from `Graph.numbers`, starting at the node's `low`.
+NUMBER, SCATTER, GATHER = range(8, 11)
+# After a depth with a gate, a move is given up if the later nodes are unlikely to redeem it.
+NO_GATE, HARD_BEHIND, SOFT_BEHIND = range(3)
+# The columns of `State.watch`: a GATHER node's variable, its neighbours in that variable's list,
+# and the variable that it read last.
+WATCHED, BEFORE, AFTER, READ = range(4)
+# All that a move needs of a node lies together, since the search waits mostly for memory.
+NODE_RECORD = np.dtype(
+    [(name, np.int64) for name in ("sum", "output", "low", "high", "soft")]
+    + [("price", np.float64)]
+    + [(name, np.int32) for name in ("inputs", "inputs_end", "feeds", "feeds_end", "hard", "depth")]
+    + [("kind", np.int8), ("queued", np.bool_)],
+    align=True,
+)
 # The columns of `Graph.rows`, one for each machine.
 ROW_FIRST, ROW_LENGTH, ROW_VALUES, ROW_FINAL = range(4)
 # The columns of `Graph.resources`. A no-overlap has the capacity -1, and a set-up matrix or -1.
 TASKS, COUNT, CAPACITY, SETUP, MATRIX, LOADS, ORIGIN, GRAIN, NODE = range(9)
 # The places in `State.totals`.
-T_HARD, T_SOFT, T_BEST, T_UNSAVED, T_ACCEPTED = range(5)
+T_HARD, T_SOFT, T_BEST, T_UNSAVED, T_PRICED = range(5)
 
 
 class Graph(NamedTuple):
-    shift: Any
-    allowed: Any
     # For each feature, the (node, weight) pairs from `effect_at[feature]`.
     effect_at: Any
     effects: Any
-    nodes: Any
+    # Each input is a node, a factor on it, and a constant.
     inputs: Any
+    # Each feed is a node and a factor; or for a distinct count, where its counter of 0 is.
     feeds: Any
     depth_at: Any
+    gates: Any
+    numbers: Any
     rows: Any
     # For each place in a row: its variable, and where its kind of step starts in `table`.
     places: Any
@@ -40,38 +58,51 @@ class Graph(NamedTuple):
     setups: Any
 
 
-class Moves(NamedTuple):
-    movable: Any
-    choice_at: Any
-    choices: Any
-    # Each owner's variables, and each variable's owner and position there.
-    line_at: Any
-    lines: Any
-    seat: Any
-    # Likewise for the groups whose values the problem says are worth exchanging.
-    group_at: Any
-    groups: Any
-    group_of: Any
-
-
 class State(NamedTuple):
     values: Any
     best: Any
     unsaved: Any
     is_unsaved: Any
-    sums: Any
-    outputs: Any
-    prices: Any
+    nodes: Any
     # For each place in a row, after its step: the state, the hard violation and the cost.
     trace: Any
     tasks: Any
     loads: Any
     totals: Any
+    watch: Any
+    first_watcher: Any
+    # For each kind of move and gate: the most that the nodes behind it have lately given back.
+    slack: Any
+    # For each distinct count, how many of its items have each value.
+    counts: Any
+
+
+class Work(NamedTuple):
+    """What one move needs while it is tried."""
+
+    move: Any
+    # The nodes to evaluate, which for each depth run from `depth_at` to `filled`.
+    queue: Any
+    filled: Any
+    node_log: Any
+    trace_log: Any
+    task_log: Any
+    stretch: Any
+    open_rows: Any
+    # How much is in: the move, the next three logs, the list of rows, and the last log.
+    n: Any
+    # The change in the hard violation, in the cost, and in the price of what is broken.
+    delta: Any
+    scratch: Any
+    at_gate: Any
+    count_log: Any
 
 
 def anneal_steps(
     graph: Graph,
-    moves: Moves,
+    choices: Choices,
+    general: General,
+    offered: Offered,
     state: State,
     random: Any,
     steps: int,
@@ -84,96 +115,60 @@ def anneal_steps(
 
     If `strict`, no move may add to the hard violation. `rises` is filled with sample cost rises.
     """
-    shift, allowed, effect_at, effects, nodes, inputs, feeds, depth_at = graph[:8]
-    rows, places, place_at, places_of, table, resources, setups = graph[8:]
-    movable, choice_at, choices, line_at, lines, seat, group_at, groups, group_of = moves
-    values, best, unsaved, is_unsaved, sums, outputs, prices, trace, tasks, loads, totals = state
+    work = Work(
+        move=np.empty((2 * len(state.values) + 2, 3), np.int64),
+        queue=np.empty(len(state.nodes), np.int64),
+        filled=graph.depth_at[:-1].copy(),
+        node_log=np.empty((len(state.nodes), 3), np.int64),
+        trace_log=np.empty((len(state.trace), 4), np.int64),
+        task_log=np.empty((len(state.tasks), 5), np.int64),
+        stretch=np.full((len(graph.rows), 2), -1, np.int64),
+        open_rows=np.empty(len(graph.rows), np.int64),
+        n=np.zeros(6, np.int64),
+        delta=np.zeros(3),
+        scratch=np.zeros((4, WIDEST), np.int64),
+        at_gate=np.zeros(len(graph.gates)),
+        count_log=np.empty((len(graph.feeds) if len(state.counts) else 0, 2), np.int64),
+    )
+    _steps(
+        graph,
+        choices,
+        general,
+        offered,
+        state,
+        work,
+        random,
+        steps,
+        temperature,
+        row_price,
+        strict,
+        rises,
+    )
 
-    longest = 2 * len(values) + 2
-    move, queue = np.empty((longest, 3), np.int64), np.empty(len(nodes), np.int64)
-    queued, filled = np.zeros(len(nodes), np.bool_), depth_at[:-1].copy()
-    node_log, trace_log = np.empty((len(nodes), 3), np.int64), np.empty((len(trace), 4), np.int64)
-    task_log = np.empty((len(tasks), 5), np.int64)
-    stretch, open_rows = np.full((len(rows), 2), -1, np.int64), np.empty(len(rows), np.int64)
-    # How much is in: the move, the three logs, and the list of rows. Then the change in totals.
-    n, delta = np.zeros(5, np.int64), np.zeros(3)
 
-    def below(limit: int) -> int:
-        return int(random.random() * limit)
-
-    def propose(variable: int, value: int) -> None:
-        if value != values[variable]:
-            move[n[0], 0], move[n[0], 1], move[n[0], 2] = variable, values[variable], value
-            values[variable] = value
-            n[0] += 1
-
-    def can_take(variable: int, value: int) -> bool:
-        inside = choices[choice_at[variable]] <= value <= choices[choice_at[variable + 1] - 1]
-        return bool(inside and allowed[shift[variable] + value])
-
-    def exchange(first: int, second: int, length: int) -> None:
-        for k in range(length):
-            a, b = lines[first + k], lines[second + k]
-            was_a, was_b = values[a], values[b]
-            if was_a != was_b and can_take(a, was_b) and can_take(b, was_a):
-                propose(a, was_b)
-                propose(b, was_a)
-
-    def draw_move() -> None:
-        variable, kind = movable[below(len(movable))], random.random()
-        owner, position = seat[variable, 0], seat[variable, 1]
-        here, room = line_at[owner] + position, line_at[owner + 1] - line_at[owner] - position
-        length = min(room, 1 + int(-2.5 * math.log(1.0 - random.random())))
-        first, count = choice_at[variable], choice_at[variable + 1] - choice_at[variable]
-        if kind < 0.2:
-            pick = below(count)
-            if count > 64 and random.random() < 0.7:
-                at = np.searchsorted(choices[first : first + count], values[variable])
-                pick = min(
-                    count - 1, max(0, at + int(random.normal() * count ** random.random() / 4))
-                )
-            value = choices[first + (0 if kind < 0.04 else pick)]
-            for k in range(1 if random.random() < 0.6 else length):
-                if can_take(lines[here + k], value):
-                    propose(lines[here + k], value)
-        elif kind < 0.35:
-            there = below(position + room - length + 1)
-            if abs(there - position) >= length:
-                exchange(here, here - position + there, length)
-        elif kind < 0.45:
-            # One value leaves the line, and another comes in elsewhere.
-            other = lines[here - position + below(position + room)]
-            if (
-                other != variable
-                and can_take(other, choices[first])
-                and values[other] != choices[first]
-            ):
-                propose(other, choices[first])
-                propose(variable, choices[first + below(count)])
-        elif group_of[variable] >= 0:
-            at = group_at[group_of[variable]]
-            other = groups[at + below(group_at[group_of[variable] + 1] - at)]
-            if other != variable and can_take(variable, values[other]):
-                value = values[variable]
-                propose(variable, values[other])
-                if kind > 0.8 or not can_take(other, value):
-                    value = choices[
-                        choice_at[other] + below(choice_at[other + 1] - choice_at[other])
-                    ]
-                propose(other, value)
-        else:
-            rival = below(len(line_at) - 1)
-            common = min(position + room, line_at[rival + 1] - line_at[rival])
-            if rival != owner and position < common:
-                if kind > 0.9:
-                    length = 1 + below(min(room, 28))
-                length = min(length, common - position)
-                exchange(here, line_at[rival] + position, length)
-                there, more = below(common), 1 + below(4)
-                if kind < 0.65 and (there >= position + length or there + more <= position):
-                    exchange(
-                        here - position + there, line_at[rival] + there, min(more, common - there)
-                    )
+def _steps(
+    graph: Graph,
+    choices: Choices,
+    general: General,
+    offered: Offered,
+    state: State,
+    work: Work,
+    random: Any,
+    steps: int,
+    temperature: float,
+    row_price: float,
+    strict: bool,
+    rises: Any,
+) -> None:
+    effect_at, effects, inputs, feeds, depth_at, gates, numbers = graph[:7]
+    rows, places, place_at, places_of, table, resources, setups = graph[7:]
+    values, best, unsaved, is_unsaved, nodes, trace, tasks, loads = state[:8]
+    totals, watch, first_watcher, slack, counts = state[8:]
+    move, queue, filled, node_log, trace_log, task_log, stretch, open_rows = work[:8]
+    n, delta, scratch, at_gate, count_log = work[8:]
+    shift, has_gates = choices.shift, False
+    for gate in gates:
+        has_gates = has_gates or gate != NO_GATE
 
     def run_row(row: int, start: int, end: int) -> None:
         """Step from `start` until past `end` the state is what it was."""
@@ -212,18 +207,14 @@ def anneal_steps(
             stretch[row, 0] = -1
         delta[2] = row_price * delta[0]
 
-    def feed(node: int, amount: int) -> None:
-        if not queued[node]:
-            queued[node] = True
-            node_log[n[1], 0], node_log[n[1], 1], node_log[n[1], 2] = (
-                node,
-                sums[node],
-                outputs[node],
-            )
-            n[1] += 1
-            queue[filled[nodes[node, DEPTH]]] = node
-            filled[nodes[node, DEPTH]] += 1
-        sums[node] += amount
+    def feed(number: int, amount: int) -> None:
+        node = nodes[number]
+        if not node["queued"]:
+            node["queued"], at = True, n[1]
+            node_log[at, 0], node_log[at, 1], node_log[at, 2] = number, node["sum"], node["output"]
+            n[1], at = at + 1, filled[node["depth"]]
+            queue[at], filled[node["depth"]] = number, at + 1
+        node["sum"] += amount
 
     def burden(resource: int, task: int, sign: int) -> int:
         """Put a task on its resource, or with sign -1 take it off. Gives the change it makes."""
@@ -254,25 +245,91 @@ def anneal_steps(
         tasks[task, 0], tasks[task, 1], tasks[task, 2] = start, length, need
         return change + burden(resource, task, 1)
 
+    def read(at: int) -> int:
+        return int(nodes[inputs[at, 0]]["output"] * inputs[at, 1] + inputs[at, 2])
+
+    def recount(was: int, now: int) -> int:
+        """Move one item of a distinct count between two counters. Gives the change it makes."""
+        counts[was] -= 1
+        counts[now] += 1
+        return int(counts[now] == 1) - int(counts[was] == 0)
+
+    def scatter(node: int) -> int:
+        """Move a load. Its table: the first cell, the rows, the columns, its length and amounts.
+
+        It puts out its place, or 0 if that is outside.
+        """
+        at, first = nodes[node]["low"], nodes[node]["inputs"]
+        row, column, columns, length = (
+            read(first),
+            read(first + 1),
+            numbers[at + 2],
+            numbers[at + 3],
+        )
+        inside = 0 <= row < numbers[at + 1] and -length < column < columns
+        place = (row << 32) + column + length if inside else 0
+        # The new place goes first, as that is where a hard rule may break.
+        for side in range(2 if place != nodes[node]["output"] else 0):
+            if spot := nodes[node]["output"] if side else place:
+                column = (spot & 0xFFFFFFFF) - length
+                cell = numbers[at] + (spot >> 32) * columns + column
+                for k in range(max(0, -column), min(length, columns - column)):
+                    feed(cell + k, (1 - 2 * side) * numbers[at + 4 + k])
+        return int(place)
+
+    def gather(node: int) -> int:
+        """Its table: the rows, the columns and the variables. Outside, it puts out its `high`."""
+        at, first = nodes[node]["low"], nodes[node]["inputs"]
+        row, column, variable = read(first), read(first + 1), -1
+        if 0 <= row < numbers[at] and 0 <= column < numbers[at + 1]:
+            variable = numbers[at + 2 + row * numbers[at + 1] + column]
+        watch[node, READ] = variable
+        return int(nodes[node]["high"] if variable < 0 else values[variable])
+
+    def rewatch(node: int) -> None:
+        was, now = watch[node, WATCHED], watch[node, READ]
+        before, after = watch[node, BEFORE], watch[node, AFTER]
+        if was >= 0:
+            if before >= 0:
+                watch[before, AFTER] = after
+            else:
+                first_watcher[was] = after
+            if after >= 0:
+                watch[after, BEFORE] = before
+        watch[node, WATCHED] = now
+        if now >= 0:
+            watch[node, BEFORE], watch[node, AFTER] = -1, first_watcher[now]
+            if first_watcher[now] >= 0:
+                watch[first_watcher[now], BEFORE] = node
+            first_watcher[now] = node
+
     def output(node: int) -> int:
-        kind, total, at = nodes[node, KIND], sums[node], nodes[node, INPUTS]
-        if kind == DISTANCE:
-            total = max(0, nodes[node, LOW] - total, total - nodes[node, HIGH])
+        kind, total, at = nodes[node]["kind"], nodes[node]["sum"], nodes[node]["inputs"]
+        if kind == SUM:
+            pass
+        elif kind == DISTANCE:
+            total = max(0, nodes[node]["low"] - total, total - nodes[node]["high"])
         elif kind == WITHIN:
-            total = int(nodes[node, LOW] <= total <= nodes[node, HIGH])
+            total = int(nodes[node]["low"] <= total <= nodes[node]["high"])
         elif kind == QUOTIENT:
-            total //= nodes[node, LOW]
+            total //= nodes[node]["low"]
         elif kind == LARGEST:
-            total = outputs[inputs[at]]
-            for k in range(at + 1, nodes[node + 1, INPUTS]):
-                total = max(total, outputs[inputs[k]])
+            total = read(at)
+            for k in range(at + 1, nodes[node]["inputs_end"]):
+                total = max(total, read(k))
         elif kind == PRODUCT:
-            total *= outputs[inputs[at]]
+            total *= read(at)
         elif kind == ELEMENT:
-            total = outputs[inputs[at + total]]
+            total = read(at + total)
+        elif kind == NUMBER:
+            total = numbers[nodes[node]["low"] + read(at)]
+        elif kind == SCATTER:
+            total = scatter(node)
+        elif kind == GATHER:
+            total = gather(node)
         elif kind == TASK:
-            resource, task = nodes[node, LOW], nodes[node, HIGH]
-            length = outputs[inputs[at]] * outputs[inputs[at + 1]]
+            resource, task = nodes[node]["low"], nodes[node]["high"]
+            length = read(at) * read(at + 1)
             if length or tasks[task, 1]:
                 task_log[n[3], 0], task_log[n[3], 1], task_log[n[3], 2] = (
                     resource,
@@ -283,7 +340,7 @@ def anneal_steps(
                 n[3] += 1
                 feed(
                     resources[resource, NODE],
-                    set_task(resource, task, total, length, outputs[inputs[at + 2]]),
+                    set_task(resource, task, total, length, read(at + 2)),
                 )
         return int(total)
 
@@ -291,27 +348,51 @@ def anneal_steps(
         for k in range(effect_at[feature], effect_at[feature + 1]):
             feed(effects[k, 0], sign * effects[k, 1])
 
-    def settle() -> None:
+    def settle(drawn: int, limit: float, firm: bool) -> bool:
+        """Bring the nodes up to date, unless the rise is sure enough to pass the limit.
+
+        If `firm`, all hard rules hold and must go on holding.
+        """
         for depth in range(len(filled)):
             for k in range(depth_at[depth], filled[depth]):
-                node = queue[k]
-                queued[node] = False
-                change = output(node)
-                change -= outputs[node]
+                node = nodes[queue[k]]
+                node["queued"] = False
+                change = output(queue[k])
+                change -= node["output"]
                 if change:
-                    outputs[node] += change
-                    delta[0] += change * nodes[node, HARD]
-                    delta[1] += change * nodes[node, SOFT]
-                    delta[2] += change * prices[node]
-                    for j in range(nodes[node, FEEDS], nodes[node + 1, FEEDS]):
-                        feed(feeds[j, 0], change * feeds[j, 1])
-            filled[depth] = depth_at[depth]
+                    if firm and node["hard"]:
+                        return False
+                    node["output"] += change
+                    delta[0] += change * node["hard"]
+                    delta[1] += change * node["soft"]
+                    delta[2] += change * node["price"]
+                    for j in range(node["feeds"], node["feeds_end"]):
+                        amount = change * feeds[j, 1]
+                        if feeds[j, 2]:
+                            now = feeds[j, 2] + node["output"]
+                            count_log[n[5], 0], count_log[n[5], 1] = now, now - change
+                            n[5] += 1
+                            amount = recount(now - change, now)
+                        if amount or not feeds[j, 2]:
+                            feed(feeds[j, 0], amount)
+            if gates[depth]:
+                at_gate[depth] = delta[1]
+                mendable = totals[T_PRICED] if gates[depth] == HARD_BEHIND else 0
+                if delta[1] + delta[2] - slack[drawn, depth] - mendable > limit:
+                    return False
+        for depth in range(len(gates) if has_gates and steps else 0):
+            if gates[depth]:
+                slack[drawn, depth] = max(0.99 * slack[drawn, depth], at_gate[depth] - delta[1])
+        return True
 
     def undo() -> None:
         for k in range(n[0] - 1, -1, -1):
             values[move[k, 0]] = move[k, 1]
         for k in range(n[1]):
-            sums[node_log[k, 0]], outputs[node_log[k, 0]] = node_log[k, 1], node_log[k, 2]
+            node = nodes[node_log[k, 0]]
+            node["sum"], node["output"], node["queued"] = node_log[k, 1], node_log[k, 2], False
+        for k in range(n[5]):
+            recount(count_log[k, 0], count_log[k, 1])
         for k in range(n[2]):
             place = trace_log[k, 0]
             trace[place, 0], trace[place, 1], trace[place, 2] = (
@@ -325,7 +406,10 @@ def anneal_steps(
     def accept() -> None:
         totals[T_HARD] += delta[0]
         totals[T_SOFT] += delta[1]
-        totals[T_ACCEPTED] += 1
+        totals[T_PRICED] += delta[2]
+        for k in range(n[1] if len(watch) else 0):
+            if watch[node_log[k, 0], WATCHED] != watch[node_log[k, 0], READ]:
+                rewatch(node_log[k, 0])
         for k in range(n[0]):
             if not is_unsaved[move[k, 0]]:
                 is_unsaved[move[k, 0]], unsaved[int(totals[T_UNSAVED])] = True, move[k, 0]
@@ -335,18 +419,28 @@ def anneal_steps(
                 best[unsaved[k]], is_unsaved[unsaved[k]] = values[unsaved[k]], False
             totals[T_BEST], totals[T_UNSAVED] = totals[T_SOFT], 0
 
-    sampled = 0
+    sampled = drawn = 0
+    totals[T_PRICED] = 0
+    for node in range(len(nodes) if has_gates and totals[T_HARD] else 0):
+        totals[T_PRICED] += nodes[node]["price"] * nodes[node]["output"]
     for _ in range(max(1, steps)):
-        n[0] = n[1] = n[2] = n[3] = n[4] = 0
+        n[0] = n[1] = n[2] = n[3] = n[4] = n[5] = 0
         delta[0] = delta[1] = delta[2] = 0
         if steps == 0:
             for variable in range(len(values)):
                 move[variable, 0], move[variable, 2] = variable, values[variable]
             n[0] = len(values)
-            for node in range(len(nodes) - 1):
-                feed(node, nodes[node, CONSTANT])
+            for node in range(len(nodes)):
+                feed(node, 0)
         else:
-            draw_move()
+            if len(offered.lots):
+                # While a rule is broken, the way out may lead through a place that is full.
+                careful = not totals[T_HARD] or random.random() < 0.5
+                drawn = draw_offered(
+                    choices, offered, nodes, random, values, move, n, scratch, careful
+                )
+            else:
+                draw_general(choices, general, random, values, move, n)
             if n[0] == 0:
                 continue
         update_rows()
@@ -358,16 +452,27 @@ def anneal_steps(
                     apply_feature(
                         shift[move[k >> 1, 0]] + move[k >> 1, 1 + (k & 1)], 2 * (k & 1) - 1
                     )
-            settle()
+            for k in range(n[0] if len(watch) else 0):
+                node = first_watcher[move[k, 0]]
+                while node >= 0:
+                    feed(node, 0)
+                    node = watch[node, AFTER]
+            # The rise that this move may cause is drawn first, so a gate can know it.
+            limit = -temperature * math.log(1.0 - random.random())
+            in_full = steps == 0 or sampled < len(rises) or (strict and totals[T_HARD] > 0)
+            firm = strict and not in_full
+            keep = settle(drawn, math.inf if in_full else limit, firm)
+            for depth in range(len(filled)):
+                filled[depth] = depth_at[depth]
             if delta[1] > 0 and sampled < len(rises):
                 rises[sampled] = delta[1]
                 sampled += 1
-            rise = delta[1] + delta[2]
-            if steps and strict and delta[0] != 0:
-                keep = delta[0] < 0
-            elif steps and rise > 0:
-                keep = rise < 20 * temperature and random.random() < math.exp(-rise / temperature)
+            if keep and steps:
+                keep = delta[0] < 0 if strict and delta[0] != 0 else delta[1] + delta[2] <= limit
         if keep:
             accept()
         else:
             undo()
+
+
+HELPERS = (*moves_kernel.HELPERS, *offered_kernel.HELPERS, _steps)

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import count
 
 from wardplan.solvers.anneal.annealer import Annealer
+from wardplan.solvers.anneal.staged import anneal_by_stages, offers_moves
 from wardplan.solvers.portfolio import Arm
 from wardplan.solvers.search import Search
 
@@ -15,7 +16,10 @@ _FIRST_SECONDS, _GROWTH = 0.05, 5
 
 def anneal(search: Search) -> None:
     search.prove_floors()
-    search.run_all([partial(_walk, search)] * search.workers)
+    if offers_moves(search):
+        anneal_by_stages(search)
+    else:
+        search.run_all([partial(_walk, search)] * search.workers)
 
 
 def _walk(search: Search) -> None:

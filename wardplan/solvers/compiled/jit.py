@@ -1,6 +1,7 @@
 """Compiles the kernels with numba, once for all models, and in a process of its own.
 
-A kernel is a plain function that calls no other, so a small job can run it as Python.
+A kernel is a plain function, so a small job can run it as Python. It calls no function but those in
+its module's `HELPERS`, which may not make arrays.
 """
 
 from __future__ import annotations
@@ -34,6 +35,9 @@ _compiler: subprocess.Popen[bytes] | None = None
 def compiled(kernel: Kernel) -> Kernel:
     import numba
 
+    for helper in getattr(sys.modules[kernel.__module__], "HELPERS", ()):
+        # Counting references to the arrays that are passed would take longer than the work.
+        numba.extending.register_jitable(_nrt=False, error_model="numpy", forceinline=True)(helper)
     return cast(Kernel, numba.njit(cache=True, nogil=True, error_model="numpy")(kernel))
 
 

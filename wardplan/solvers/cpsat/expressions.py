@@ -8,10 +8,11 @@ from itertools import repeat
 import numpy as np
 
 from wardplan.core.arithmetic import Element, Maximum, Product, Quotient, Sum
-from wardplan.core.base import Condition, Expr, Values
-from wardplan.core.counting import Count, DistinctCount
+from wardplan.core.base import Condition, Derived, Expr, Values
+from wardplan.core.counting import Count
 from wardplan.core.errors import MethodError
 from wardplan.core.logic import AllOf, AnyOf, Between, Implies, Not, as_condition
+from wardplan.core.tables import Cell, Pick, Tally
 from wardplan.core.variables import Domain, In, Var
 from wardplan.solvers.cpsat.builder import FALSE, LIMIT, TRUE, Builder, Linear, flat_ranges
 
@@ -43,6 +44,7 @@ class Expressions:
         self._choices: dict[int, dict[int, int]] = {}
         self._members: dict[tuple[int, frozenset[int]], int] = {}
         self._linears: dict[Expr, Linear] = {}
+        self._cells: dict[tuple[Tally, int, int], Linear] = {}
         self._literals: dict[Expr, int] = {}
 
     def read(self, solution: Sequence[int]) -> Values:
@@ -178,11 +180,35 @@ class Expressions:
                 return builder.choose(
                     [(x, self.linear(expr.items[i])) for i, x in self._cases(expr)]
                 )
-            case DistinctCount():
+            case Cell():
+                return self._cell(expr)
+            case Pick() if self._is_fixed(expr.row) and self._is_fixed(expr.column):
+                var = expr.at(self.linear(expr.row).constant, self.linear(expr.column).constant)
+                return Linear(expr.default) if var is None else self.linear(var)
+            case Derived():
                 return self.linear(expr.expanded())
         raise MethodError(f"{type(expr).__name__} is not an expression that solvers know.")
 
+    def _is_fixed(self, expr: Expr) -> bool:
+        return not self.linear(expr).factors
+
+    def _cell(self, cell: Cell) -> Linear:
+        """Rules make their own objects for one cell, so it is known by its place."""
+        if (place := (cell.tally, cell.row, cell.column)) not in self._cells:
+            found = Linear()
+            for load in cell.loads():
+                if self._is_fixed(load.column):
+                    offset = cell.column - self.linear(load.column).constant
+                    if not 0 <= offset < len(load.amounts):
+                        continue
+                if not self._is_fixed(load.row) or self.linear(load.row).constant == cell.row:
+                    found.add(self.linear(load.share(cell.row, cell.column)))
+            self._cells[place] = found
+        return self._cells[place]
+
     def _cases(self, expr: Element) -> list[tuple[int, int]]:
+        if not isinstance(expr.index, Var) and self._is_fixed(expr.index):
+            return [(self.linear(expr.index).constant, TRUE)]
         positions = range(len(expr.items))
         if isinstance(expr.index, Var):
             literals = [self.member(expr.index.index, frozenset([i])) for i in positions]

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from itertools import product
 
 from wardplan.core.arithmetic import Element, Maximum, Product, Quotient, Sum
-from wardplan.core.base import Condition, Expr
+from wardplan.core.base import Condition, Derived, Expr
 from wardplan.core.counting import Count, DistinctCount
 from wardplan.core.errors import MethodError
 from wardplan.core.logic import AllOf, AnyOf, Between, Implies, Not, as_condition
@@ -141,7 +141,7 @@ class Expressions:
                     f"var 0..{len(expr.items)}: {name}; constraint nvalue({name}, {items});"
                 )
                 return name
-            case DistinctCount():
+            case Derived():
                 return self.number(expr.expanded())
         raise MethodError(f"{type(expr).__name__} is not an expression that solvers know.")
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from math import inf
 
 from wardplan.core.arithmetic import Element, Maximum, Product, Quotient, Sum
-from wardplan.core.base import Condition, Constraint, Expr
+from wardplan.core.base import Condition, Constraint, Derived, Expr
 from wardplan.core.counting import Count, DistinctCount
 from wardplan.core.errors import MethodError
 from wardplan.core.logic import AllOf, AnyOf, Between, Implies, Not, as_condition
@@ -56,6 +56,8 @@ def function(expr: Expr) -> Function:
         case DistinctCount(ignore=ignore):
             items = [function(item) for item in expr.items]
             return lambda x: len({item(x) for item in items} - ignore)
+        case Derived():
+            return function(expr.expanded())
     raise MethodError(f"{type(expr).__name__} is not an expression that solvers know.")
 
 

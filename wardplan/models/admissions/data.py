@@ -1,0 +1,120 @@
+"""A hospital's beds, theatres, staff and waiting list, as data."""
+
+from __future__ import annotations
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from wardplan.models.admissions.catalogue import CatalogueRule
+from wardplan.models.calendar import DayLabel
+from wardplan.models.data import Amount, Data, Date, Id, Many, Minutes, Terms, Weight
+
+Days = Annotated[int, Field(ge=1, le=366)]
+Series = Annotated[Many[Amount], Field(min_length=1)]
+
+
+class Named(Data):
+    id: Id
+    tags: Many[Id] = ()
+
+
+class Room(Named):
+    """On the days that it is `closed`, only those who were in it already may stay."""
+
+    beds: Amount
+    closed: Terms = ()
+
+
+class Resource(Named):
+    """A theatre or a surgeon. `minutes` are for each day, and start again when they run out."""
+
+    minutes: Series
+
+
+class Duty(Data):
+    days: Terms
+    shift: Id
+    max_load: Amount
+
+
+class Nurse(Named):
+    skill: Amount = 0
+    duties: tuple[Duty, ...] = ()
+
+
+class Person(Named):
+    """`workload` and `skill` are for each shift of the stay. The last day's hold for any more."""
+
+    gender: Id
+    age_group: Id
+    stay_days: Days
+    workload: Series = (1,)
+    skill: Series = (0,)
+
+
+class Occupant(Person):
+    room: Id
+
+
+class Patient(Person):
+    """One with a `due` day must be admitted by then. The others may be left for a later period."""
+
+    surgeon: Id
+    minutes: Minutes
+    release: DayLabel | None = None
+    due: DayLabel | None = None
+    not_rooms: Terms = ()
+
+
+class Weights(Data):
+    age_mix: Weight = 1
+    skill: Weight = 5
+    continuity: Weight = 1
+    workload: Weight = 1
+    open_theatre: Weight = 30
+    transfer: Weight = 5
+    delay: Weight = 10
+    unscheduled: Weight = 300
+
+
+class Placement(Data):
+    """A row of a schedule, or a pin: a patient's admission, or a nurse's room for a shift."""
+
+    patient: Id | None = None
+    nurse: Id | None = None
+    day: DayLabel | None = None
+    shift: Id | None = None
+    room: Id | None = None
+    theatre: Id | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        given = {key for key, value in vars(self).items() if value is not None} - {"keep"}
+        if given != {"nurse", "day", "shift", "room"} and not (
+            self.patient and given.isdisjoint({"nurse", "shift"})
+        ):
+            raise ValueError(
+                "Give a patient with their day, room and theatre; or a nurse, day, shift and room"
+            )
+        return self
+
+
+class Hospital(Data):
+    """`age_groups` go from young to old. Nobody is admitted before `now` but by a pin."""
+
+    name: str = "Admissions"
+    start: Date | None = None
+    days: Days
+    now: DayLabel | None = None
+    shifts: Annotated[Many[Id], Field(min_length=1)] = ("early", "late", "night")
+    age_groups: Annotated[Many[Id], Field(min_length=1)] = ("child", "adult", "elderly")
+    weights: Weights = Weights()
+    rooms: Annotated[tuple[Room, ...], Field(min_length=1)]
+    theatres: Annotated[tuple[Resource, ...], Field(min_length=1)]
+    surgeons: tuple[Resource, ...]
+    nurses: tuple[Nurse, ...]
+    occupants: tuple[Occupant, ...] = ()
+    patients: tuple[Patient, ...]
+    rules: tuple[CatalogueRule, ...] = ()
+    pins: tuple[Placement, ...] = ()

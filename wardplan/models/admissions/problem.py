@@ -1,0 +1,279 @@
+"""The admissions problem: a day, room and theatre for each patient, and a nurse for each room."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from wardplan.core.arithmetic import total
+from wardplan.core.base import Condition, Expr, Operand, Values
+from wardplan.core.errors import Fault, InputError
+from wardplan.core.model import PINNED, Model
+from wardplan.core.result import Violation
+from wardplan.core.tables import Load, Tally, pick
+from wardplan.core.variables import Var
+from wardplan.models.admissions import built_in, events, moves, schedule
+from wardplan.models.admissions.data import (
+    Hospital,
+    Named,
+    Nurse,
+    Occupant,
+    Patient,
+    Person,
+    Placement,
+    Resource,
+)
+from wardplan.models.admissions.stays import Admission, Stay, by_shift
+from wardplan.models.calendar import Calendar, Day
+from wardplan.models.data import unknown
+from wardplan.models.events import BEGUN, Disturbance
+from wardplan.models.problem import Problem, Stage
+from wardplan.models.selection import Directory, Selection, ambiguous_names, collect, refuse
+
+_LISTS = "rooms", "theatres", "surgeons", "nurses", "occupants", "patients"
+
+
+class Admissions(Problem[Placement]):
+    """A hospital with its model: `Admissions(hospital, rules=[...])`."""
+
+    kind = "admissions"
+    data_type = Hospital
+    row_type = Placement
+    events_type = events.AdmissionEvents
+    unplaced = "not admitted"
+    data: Hospital
+
+    def build(self) -> None:
+        data = self.data
+        self._read_data()
+        self.model = model = Model(data.name)
+        axes = {"room": data.rooms, "day": self.days, "shift": data.shifts}
+        self.nurse = model.integers("nurse", axes, 0, len(data.nurses), owned_by="room")
+        self._admissions = {patient.id: self._admission(patient) for patient in data.patients}
+        settled = (Stay(x, *self._care(x, 0, self._room_of(x))) for x in data.occupants)
+        self.stays: list[Stay[Person, Operand]] = [*settled, *self._admissions.values()]
+        self._tallies: dict[object, Tally] = {}
+        self._occupied: dict[tuple[str, Day], Condition] = {}
+        self._begun: set[int] = set()
+        refuse(collect(self._read_pin, data.pins, "pins"))
+        self._close_the_past()
+        for rule in built_in.rules_for(data.weights):
+            self.apply(rule)
+        refuse(collect(self.apply, data.rules, "rules"))
+
+    def _read_data(self) -> None:
+        data = self.data
+        self.calendar = Calendar(data.start, data.days)
+        self.days = self.calendar.days
+        self.now = 0 if data.now is None else self.calendar.day(str(data.now), "now").index
+        self.shifts = Directory([Named(id=x) for x in data.shifts], "shift", "shifts")
+        self.rooms = Directory(data.rooms, "room", "rooms")
+        self.theatres = Directory(data.theatres, "theatre", "theatres")
+        self.surgeons = Directory(data.surgeons, "surgeon", "surgeons")
+        self.nurses = Directory(data.nurses, "nurse", "nurses")
+        self.patients = Directory(data.patients, "patient", "patients")
+        self.genders = sorted({x.gender.casefold() for x in (*data.occupants, *data.patients)})
+        self._max_loads: dict[tuple[str, int], int] = {}
+        refuse(
+            [fault for key in _LISTS for fault in ambiguous_names(getattr(data, key), key)]
+            + collect(lambda room: self.calendar.select(room.closed), data.rooms, "rooms")
+            + collect(self._read_duties, data.nurses, "nurses")
+            + collect(self.check_person, data.occupants, "occupants")
+            + collect(self.check_person, data.patients, "patients")
+        )
+
+    def _read_duties(self, nurse: Nurse) -> None:
+        def read(duty: Any) -> None:
+            for day in self.calendar.select(duty.days):
+                if (key := (nurse.id, self._column(day, duty.shift))) in self._max_loads:
+                    raise InputError(Fault(f"{duty.shift} on {day} is given twice", "Keep one."))
+                self._max_loads[key] = duty.max_load
+
+        refuse(collect(read, nurse.duties, "duties"))
+
+    def check_person(self, person: Patient | Occupant) -> None:
+        if person.age_group not in self.data.age_groups:
+            raise unknown("age group", person.age_group, self.data.age_groups, "age_group")
+        for key in "workload", "skill":
+            if (given := len(getattr(person, key))) > 1 and given % len(self.data.shifts):
+                fix = "Give one value, or one for each shift of some whole days."
+                raise InputError(Fault(f"it has {given} values", fix, (key,)))
+        if isinstance(person, Occupant):
+            self.rooms.one(person.room, "room")
+            if person.id in self.patients.by_id:
+                raise InputError(Fault(f"{person.id!r} is a patient too", "Rename one.", ("id",)))
+            return
+        self.surgeons.one(person.surgeon, "surgeon")
+        self.rooms.select(person.not_rooms, "not_rooms")
+        if self.first_day(person) > self.last_day(person):
+            raise InputError(Fault("it is before the release day", "Swap them.", ("due",)))
+
+    def _room_of(self, occupant: Occupant) -> int:
+        return self.number(self.rooms.one(occupant.room))
+
+    def _care(self, person: Person, day: Any, room: Any) -> tuple[Any, Any, Any, Any, Any]:
+        shifts, days = len(self.data.shifts), min(person.stay_days, len(self.days))
+        nurses = [pick(self.nurse, room - 1, shifts * day + k) for k in range(shifts * days)]
+        workload, skill = (by_shift(x, shifts, days) for x in (person.workload, person.skill))
+        return day, room, nurses, workload, skill
+
+    def _admission(self, patient: Patient) -> Admission:
+        sizes = {"day": self.days, "room": self.data.rooms, "theatre": self.data.theatres}
+        day, room, theatre = (
+            self.model.integer(name, 0, len(among), owner=patient, patient=patient)
+            for name, among in sizes.items()
+        )
+        admitted, release = day.is_in(range(len(self.days))), self.first_day(patient).index
+        return Admission(patient, *self._care(patient, day, room), theatre, admitted, release)
+
+    def _read_pin(self, pin: Placement) -> None:
+        given = schedule.values_in(self, pin)
+        if pin.patient and not given:
+            given = {self.admission(pin.patient).day: len(self.days)}
+        says = {var: f"must stay {self.show(var, value)}" for var, value in given.items()}
+        self.model.add(PINNED, (v.is_in([x]).at(**v.where, says=says[v]) for v, x in given.items()))
+        if pin.day is not None and self.calendar.day(str(pin.day)).index < self.now:
+            self._begun.update(var.index for var in given)
+
+    def _close_the_past(self) -> None:
+        ahead, says = range(self.now, len(self.days) + 1), "cannot be admitted in the past"
+        waiting = (x for x in self.admissions() if self.now and x.day.index not in self._begun)
+        self.model.add(BEGUN, (x.day.is_in(ahead).at(patient=x, says=says) for x in waiting))
+
+    def _column(self, day: Any, shift: Any) -> int:
+        position = self.shifts.position[self.shifts.one(shift, "shift").id]
+        return self.calendar.day(day).index * len(self.data.shifts) + position
+
+    def _tally(
+        self, key: object, rows: int, columns: int, loads: Callable[[], Iterable[Load]]
+    ) -> Tally:
+        if key not in self._tallies:
+            self._tallies[key] = Tally(rows, columns, loads())
+        return self._tallies[key]
+
+    def first_day(self, patient: Patient) -> Day:
+        return self.calendar.day(str(patient.release or self.days[0].id), "release")
+
+    def last_day(self, patient: Patient) -> Day:
+        return self.days[-1] if patient.due is None else self.calendar.day(str(patient.due), "due")
+
+    def admission(self, patient: Any) -> Admission:
+        return self._admissions[self.patients.one(patient, "patient").id]
+
+    def admissions(self, patients: Selection = None) -> list[Admission]:
+        return [self._admissions[patient.id] for patient in self.patients.select(patients)]
+
+    def number(self, item: Named) -> int:
+        """The value that stands for a room, theatre or nurse; 0 stands for none."""
+        groups: Any = self.rooms, self.nurses, self.theatres
+        for group in (group for group in groups if group.by_id.get(item.id) is item):
+            return int(1 + group.position[item.id])
+        raise InputError(Fault(f"{item!r} is not a room, theatre or nurse", "Use rooms.one(id)."))
+
+    def available(self, resource: Resource, day: Any) -> int:
+        return resource.minutes[self.calendar.day(day).index % len(resource.minutes)]
+
+    def max_load(self, nurse: Any, day: Any, shift: Any) -> int | None:
+        """None if the nurse is not on duty."""
+        return self._max_loads.get((self.nurses.one(nurse).id, self._column(day, shift)))
+
+    def on_duty(self, day: Any, shift: Any) -> list[Nurse]:
+        column = self._column(day, shift)
+        return [nurse for nurse in self.nurses.items if (nurse.id, column) in self._max_loads]
+
+    def looks_after(self, nurse: Any, room: Any, day: Any, shift: Any) -> Condition:
+        var: Var = self.nurse[self.rooms.one(room), self.calendar.day(day), self.shifts.one(shift)]
+        return var.is_in([self.number(self.nurses.one(nurse))])
+
+    def present(
+        self,
+        room: Any,
+        day: Any,
+        *,
+        gender: str | None = None,
+        age_group: str | None = None,
+        tag: str | None = None,
+    ) -> Expr:
+        """How many people are in the room that day, occupants included."""
+        if gender is None and age_group is None and tag is None:
+            return total(self.present(room, day, gender=x) for x in self.genders)
+        beds = self.beds(gender, age_group, tag)
+        return beds[self.number(self.rooms.one(room)) - 1, self.calendar.day(day).index]
+
+    def beds(
+        self, gender: str | None, age_group: str | None = None, tag: str | None = None
+    ) -> Tally:
+        """Such people, by room and day."""
+        gender = gender and gender.casefold()
+
+        def loads() -> Iterable[Load]:
+            for stay in self.stays:
+                person = stay.person
+                fits = age_group in (None, person.age_group) and tag in (None, *person.tags)
+                if fits and gender in (None, person.gender.casefold()):
+                    yield Load(stay.room - 1, stay.day, [1] * person.stay_days)
+
+        return self._tally((gender, age_group, tag), len(self.rooms.items), len(self.days), loads)
+
+    def occupied(self, room: Any, day: Any) -> Condition:
+        if (key := (self.rooms.one(room).id, self.calendar.day(day))) not in self._occupied:
+            self._occupied[key] = self.present(room, day) >= 1
+        return self._occupied[key]
+
+    def minutes(self, day: Any, *, surgeon: Any = None, theatre: Any = None) -> Expr:
+        """The length of the day's operations: of one surgeon, in one theatre, or both."""
+        row = 0 if theatre is None else self.number(self.theatres.one(theatre)) - 1
+        return self.operating(surgeon, theatre is not None)[row, self.calendar.day(day).index]
+
+    def operating(self, surgeon: Any, by_theatre: bool) -> Tally:
+        """The minutes of one surgeon, or with None of all, by day: in one row, or by theatre."""
+        name = None if surgeon is None else self.surgeons.one(surgeon).id
+
+        def loads() -> Iterable[Load]:
+            for x in (x for x in self.admissions() if name in (None, x.person.surgeon)):
+                yield Load(x.theatre - 1 if by_theatre else 0, x.day, [x.person.minutes])
+
+        rows = len(self.theatres.items) if by_theatre else 1
+        return self._tally((name, by_theatre), rows, len(self.days), loads)
+
+    def workload(self, nurse: Any, day: Any, shift: Any) -> Expr:
+        shifts = len(self.data.shifts)
+
+        def loads() -> Iterable[Load]:
+            for stay in self.stays:
+                for k, (carer, work) in enumerate(zip(stay.nurses, stay.workload, strict=True)):
+                    yield Load(carer - 1, shifts * stay.day + k, [work])
+
+        work = self._tally("workload", len(self.nurses.items), shifts * len(self.days), loads)
+        return work[self.number(self.nurses.one(nurse)) - 1, self._column(day, shift)]
+
+    def show(self, var: Var, value: int) -> str:
+        if var.name == "day":
+            return str(self.days[value]) if value < len(self.days) else self.unplaced
+        among: Sequence[Named] = getattr(self.data, f"{var.name}s")
+        return among[value - 1].id if value else f"no {var.name}"
+
+    def schedule(self, values: Values) -> list[Placement]:
+        return schedule.from_values(self, values)
+
+    def assignment(self, rows: Sequence[Placement]) -> tuple[Values, list[Violation]]:
+        return schedule.to_values(self, rows)
+
+    def disturb(self, rows: Sequence[Placement], happened: events.AdmissionEvents) -> Disturbance:
+        return events.disturb(self, rows, happened)
+
+    def facts(self) -> set[int]:
+        return self._begun
+
+    def stages(self) -> Sequence[Stage]:
+        return moves.stages(self)
+
+    def hint(self) -> Values:
+        """Nobody is admitted, and every room has a nurse where there is one."""
+        values = self.assignment([])[0]
+        for day in self.days:
+            for shift in self.shifts.items:
+                if on_duty := list(map(self.number, self.on_duty(day, shift))):
+                    rooms = self.nurse[:, day, shift].indices
+                    values[rooms] = [on_duty[i % len(on_duty)] for i in range(len(rooms))]
+        return values

@@ -1,0 +1,95 @@
+"""Who lies in which room, which nurse has it, and what each theatre does."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from wardplan.core.arithmetic import as_expr
+from wardplan.core.base import Values
+from wardplan.core.counting import distinct_count
+from wardplan.core.result import Verdict
+from wardplan.models.admissions import Admissions
+from wardplan.models.timeline import Timeline
+from wardplan.reports.figures.parts import (
+    COLOURS,
+    Bar,
+    Cell,
+    Figure,
+    Gantt,
+    Grid,
+    Line,
+    Table,
+    lanes,
+    palette,
+    spread,
+)
+
+
+def _beds(hospital: Admissions, values: Values) -> Grid:
+    colours, lines = palette(x.upper() for x in hospital.genders), []
+    for room in hospital.rooms.items:
+        cells = []
+        for day in hospital.days:
+            counts = {x: hospital.present(room, day, gender=x).value(values) for x in colours}
+            there = [x for x, count in counts.items() if count]
+            text = " ".join(f"{counts[x]}{x[0]}" for x in there)
+            place = {"room": room.id, "day": day.id, "shift": None}
+            cells.append(Cell(text, colours[there[0]] if there else "", place))
+        lines.append(Line(Cell(room.id), f"{room.beds} beds", cells))
+    return Grid("Beds", "room", hospital.days, lines, legend=colours)
+
+
+def _stays(hospital: Admissions, values: Values) -> Gantt:
+    timeline, colours, bars = (
+        Timeline(hospital.calendar, None),
+        palette(hospital.data.age_groups),
+        [],
+    )
+    for stay in hospital.stays:
+        day, room = (as_expr(x).value(values) for x in (stay.day, stay.room))
+        if room and day < len(hospital.days):
+            last = hospital.days[: day + stay.person.stay_days][-1]
+            span = timeline.day_span(hospital.days[day])[0], timeline.day_span(last)[1]
+            cell = Cell(stay.id, colours[stay.person.age_group], {"patient": stay.id})
+            detail = f"{stay.person.gender}, {stay.person.age_group}"
+            bars.append((hospital.rooms.items[room - 1].id, Bar(*span, cell, detail)))
+    return Gantt("Stays", timeline, lanes("room", hospital.rooms.by_id, bars), colours)
+
+
+def _theatres(hospital: Admissions, values: Values) -> Grid:
+    lines = []
+    for theatre in hospital.theatres.items:
+        used = {day: hospital.minutes(day, theatre=theatre).value(values) for day in hospital.days}
+        cells = [
+            Cell(x or "", COLOURS[3] * bool(x), {"theatre": theatre.id, "day": day.id})
+            for day, x in used.items()
+        ]
+        lines.append(Line(Cell(theatre.id), "", cells, [sum(used.values())]))
+    return Grid("Theatre minutes", "theatre", hospital.days, lines, ["Total"])
+
+
+def _nurses(hospital: Admissions, values: Values) -> Grid:
+    colours, lines = palette(hospital.nurses.by_id), []
+    for room in hospital.rooms.items:
+        for shift in hospital.shifts.items:
+            cells = []
+            for day, var in zip(hospital.days, hospital.nurse[room, :, shift], strict=True):
+                is_shown = var.value(values) and hospital.occupied(room, day).value(values)
+                name = hospital.show(var, var.value(values)) if is_shown else ""
+                cells.append(Cell(name, colours.get(name, ""), var.where))
+            lines.append(Line(Cell(room.id), shift.id, cells))
+    return Grid("Nurses", "room", hospital.days, lines)
+
+
+def admissions(hospital: Admissions, values: Values, verdict: Verdict) -> Iterator[Figure]:
+    yield from (make(hospital, values) for make in (_beds, _stays, _theatres, _nurses))
+    left = [x for x in hospital.admissions() if not x.admitted.value(values)]
+    rows = [[x.id, str(hospital.days[x.release]), x.person.surgeon] for x in left]
+    places = [{"patient": x.id} for x in left]
+    yield Table("Not admitted", ["Patient", "Released", "Surgeon"], rows, places)
+    admitted = [x for x in hospital.admissions() if x.admitted.value(values)]
+    measures = {
+        "Days waited": [x.day.value(values) - x.release for x in admitted],
+        "Nurses seen": [distinct_count(x.nurses, ignore=0).value(values) for x in admitted],
+    }
+    yield spread("Fairness between patients", measures)

@@ -1,0 +1,154 @@
+"""Annealing by a problem's own stages and moves.
+
+It is one long cooling. Each stage's rules and variables come in when the temperature has fallen to
+the size of their costs, and the earlier stages go on moving. All scoring is the model's.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from wardplan.core.base import Values
+from wardplan.models.moves import Move
+from wardplan.solvers.anneal.annealer import Annealer
+from wardplan.solvers.anneal.kernel import T_BEST
+from wardplan.solvers.search import Search
+
+# A rough pass comes first, so that there is a schedule if the search is stopped.
+_ROUGH_SHARE, _MOST_ROUGH_SECONDS = 0.03, 5.0
+# The share of the time for the last stage, and of that for its own variables alone.
+_LAST_SHARE, _ALONE_SHARE = 0.65, 0.04
+_FIRST_LEVEL_SHARE = 0.75
+# After each leg of a cooling, all workers go on from the best one's state.
+_LEGS = 20
+# The first stage's, and a later one's, starting temperature as a share of a large rise in cost; and
+# the last temperature as a share of the smallest.
+_HOT, _HOT_LATER, _COLD = 0.2, 0.1, 0.25
+# A broken rule costs so many large rises, and once all hold they go on holding. Letting them give
+# left large plans invalid to the end.
+_PRICE = 100
+# A stage is cooled this far below the start of the next, to mend what is still broken.
+_OVERSHOOT = 0.7
+_CHECK_SECONDS = 1e-4
+
+
+def offers_moves(search: Search) -> bool:
+    stages = search.problem.stages() if search.problem else ()
+    return bool(stages) and all(stage.moves for stage in stages)
+
+
+class _Team:
+    """One walk for each worker, on the same model."""
+
+    def __init__(self, search: Search, rank: int = 1) -> None:
+        self.search = search
+        self.walks = [Annealer(search, rank, seed) for seed in range(search.workers)]
+
+    def start(self, values: Values, moves: Sequence[Move], price: float) -> None:
+        old = None if self.search.fresh is None else self.search.structure.nearest(self.search.hint)
+        for walk in self.walks:
+            walk.use(moves, old)
+            walk.restart(values)
+            walk.price_rules(price)
+
+    def rises(self, values: Values, moves: Sequence[Move]) -> tuple[float, float]:
+        """The smallest and a large rise in cost that these moves cause, near a local optimum."""
+        self.start(values, moves, 1e9)
+        self.walks[0].sample_rises()
+        rises = self.walks[0].sample_rises()
+        return float(rises.min()), float(np.quantile(rises, 0.95))
+
+    def cool(self, seconds: float, hot: float, cold: float, *, quiet: bool) -> Values:
+        """Gives where it ends, or if that breaks a rule the best valid state that it met."""
+        search, ends = self.search, self.search.elapsed + seconds
+        for leg, heat in enumerate(pairwise(np.geomspace(hot, cold, _LEGS + 1))):
+            share = (ends - search.elapsed) / (_LEGS - leg)
+            legs = (partial(x.walk, search, share, *heat, quiet=quiet) for x in self.walks)
+            search.run_all(list(legs))
+            ahead = min(self.walks, key=lambda walk: walk.energy)
+            for walk in (walk for walk in self.walks if walk is not ahead):
+                if not quiet and (leg == _LEGS - 1 or search.over):
+                    walk.offer(search)
+                walk.follow(ahead)
+            if search.over:
+                break
+        if not quiet:
+            ahead.offer(search)
+        found = ahead.violation and np.isfinite(ahead.state.totals[T_BEST])
+        values: Values = (ahead.state.best if found else ahead.state.values).copy()
+        return values
+
+
+class _Cooling:
+    def __init__(self, search: Search) -> None:
+        assert search.problem
+        self.search, self.stages = search, search.problem.stages()
+        self.teams = [_Team(self._up_to(turn)) for turn in range(len(self.stages) - 1)]
+        self.teams.append(_Team(search))
+
+    def _up_to(self, turn: int) -> Search:
+        """A search of the first level's rules that speak of no later stage."""
+        search, later = self.search, np.zeros(len(self.search.model.variables), bool)
+        later[[var.index for stage in self.stages[turn + 1 :] for var in stage.variables]] = True
+        pairs = zip(search.scorer.entries, search.scorer.rank, strict=True)
+        model = search.model.only(x for x, rank in pairs if rank <= 1 and not later[x.scope].any())
+        model.scale = search.model.scale
+        inner = search.fork(model, search.start_values())
+        inner.structure.domains, inner.findings.stats = search.structure.domains, search.stats
+        return inner
+
+    def run(self, values: Values, seconds: float) -> Values:
+        ends, last = self.search.elapsed + seconds, len(self.stages) - 1
+        rises = [x.rises(values, s.moves) for x, s in zip(self.teams, self.stages, strict=True)]
+        hot = [(_HOT_LATER if turn else _HOT) * large for turn, (_, large) in enumerate(rises)]
+        cold = [*(_OVERSHOOT * x for x in hot[1:]), _COLD * min(least for least, _ in rises)]
+        price, moves = _PRICE * max(large for _, large in rises), list[Move]()
+        for turn, (stage, team) in enumerate(zip(self.stages, self.teams, strict=True)):
+            share = ends - self.search.elapsed
+            share *= 1 if turn == last else (1 - _LAST_SHARE) / (last - turn)
+            top, bottom = max(hot[turn], cold[turn]), cold[turn]
+            if moves:
+                # Or the earlier stages would give way to the costs of a start that is poor.
+                team.start(values, stage.moves, price)
+                values = team.cool(_ALONE_SHARE * share, top, top, quiet=True)
+                share *= 1 - _ALONE_SHARE
+            moves += stage.moves
+            team.start(values, moves, price)
+            values = team.cool(share, top, bottom, quiet=turn < last)
+            self.search.tick()
+        return values
+
+
+def _stir(search: Search, rank: int, seconds: float) -> None:
+    """Improve the best schedule, or the one under repair, without melting it."""
+    assert search.problem
+    moves = [move for stage in search.problem.stages() for move in stage.moves]
+    team, values = _Team(search, rank), search.start_values()
+    least, large = team.rises(values, moves)
+    team.start(values, moves, _PRICE * large)
+    team.cool(min(seconds, _usable(search)), 1.5 * _COLD * least, 0.5 * _COLD * least, quiet=False)
+
+
+def _usable(search: Search) -> float:
+    """The time that is left, less that for checking the last schedule."""
+    return search.remaining - min(search.remaining / 4, _CHECK_SECONDS * len(search.model.entries))
+
+
+def anneal_by_stages(search: Search) -> None:
+    levels = len(search.model.levels)
+    for rank in range(1, levels + 1):
+        search.tick()
+        share = 1 if rank == levels else _FIRST_LEVEL_SHARE
+        if search.best and search.best.costs[rank - 1] == search.findings.bounds[rank - 1]:
+            continue
+        if rank > 1 or search.fresh is not None:
+            _stir(search, rank, share * search.remaining)
+            continue
+        cooling = _Cooling(search)
+        rough = min(_MOST_ROUGH_SECONDS, _ROUGH_SHARE * search.remaining)
+        values = cooling.run(search.start_values(), rough)
+        cooling.run(values, share * _usable(search))
