@@ -164,3 +164,13 @@ def test_a_repair_is_refused_in_plain_words():
     events = {"events": [{"event": "absence", "ward": "A", "person": "N0", "days": "0"}]}
     with pytest.raises(wp.MethodError, match="For a repair"):
         wp.repair(problem, before, events, "negotiate-sync")
+
+
+def test_auto_keeps_a_hint_that_is_better_than_the_wards_alone(monkeypatch):
+    problem = random_hospital(1)
+    agreed = wp.solve(problem, "negotiate-sync")
+    assert agreed.objective < agreed.stats["alone"]
+    # Only the starter runs.
+    monkeypatch.setattr("wardplan.solvers.auto._TINY", 10**9)
+    monkeypatch.setattr("wardplan.solvers.auto.cpsat", lambda search: None)
+    assert wp.solve(problem, hint=agreed).objective == agreed.objective

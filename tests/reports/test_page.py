@@ -15,6 +15,7 @@ from wardplan.models.roster import Roster
 
 HOSTILE = '<img src=x onerror="document.title=1">&</td><script>document.title=1</script>'
 TITLES = {
+    "admissions": ["Beds", "Stays", "Theatre minutes", "Nurses"],
     "ward": ["Roster", "Fairness between people", "Cost by rule"],
     "clinic": ["By workplace", "By patient"],
     "partial-plans": ["By workplace", "By patient"],

@@ -15,6 +15,7 @@ PRESETS = {
     "surgery-day": ({"wards": 2, "rooms": 2, "patients": 12, "types": 8, "staff": 8}, "qrdsa"),
     "teams": ({"staff": 40, "days": 1}, "dispatch"),
     "transport": ({"wards": 2, "staff": 20, "riders": 1}, "wards-alone"),
+    "admissions": ({"rooms": 2, "days": 3}, "cpsat"),
 }
 
 

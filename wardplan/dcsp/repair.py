@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -44,13 +44,16 @@ class Repair(Result):
         return {**super().to_json(), "changes": [to_json(vars(change)) for change in self.changes]}
 
 
-def _staying(model: Model, previous: Values, fresh: Collection[Var]) -> Iterator[Clause]:
+def _by_place(variables: Iterable[Var]) -> Iterable[list[Var]]:
     """The variables of one place, such as a case's room and time, change as one."""
     groups: dict[object, list[Var]] = {}
-    for var in model.variables:
-        if var not in fresh:
-            groups.setdefault(tuple(var.where.items()) or var, []).append(var)
-    for group in groups.values():
+    for var in variables:
+        groups.setdefault(tuple(var.where.items()) or var, []).append(var)
+    return groups.values()
+
+
+def _staying(model: Model, previous: Values, fresh: Collection[Var]) -> Iterator[Clause]:
+    for group in _by_place(var for var in model.variables if var not in fresh):
         tests = [var.is_in([var.value(previous)]) for var in group]
         same = tests[0] if len(tests) == 1 else all_of(tests) >= 1
         yield same.at(**group[0].where, says="has changed")
@@ -124,10 +127,15 @@ def changes_between(
     unplaced = [
         v for v in fresh if not problem or problem.show(v, v.value(after)) == problem.unplaced
     ]
-    for index in sorted({*np.flatnonzero(before != after).tolist(), *(v.index for v in unplaced)}):
-        var = model.variables[index]
-        old, new = (
-            problem.show(var, x) if problem else x for x in (var.value(before), var.value(after))
-        )
-        what = show_place(var.where) if problem else repr(var)
-        yield Change(what, var.where, None if var in fresh else old, new)
+    indices = sorted({*np.flatnonzero(before != after).tolist(), *(v.index for v in unplaced)})
+    changed = [model.variables[index] for index in indices]
+    if problem is None:
+        for var in changed:
+            old = None if var in fresh else var.value(before)
+            yield Change(repr(var), var.where, old, var.value(after))
+        return
+    for group in _by_place(changed):
+        was, now = ([problem.show(v, v.value(x)) for v in group] for x in (before, after))
+        shown = [problem.unplaced if problem.unplaced in x else ", ".join(x) for x in (was, now)]
+        where = group[0].where
+        yield Change(show_place(where), where, None if group[0] in fresh else shown[0], shown[1])

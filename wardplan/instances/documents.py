@@ -36,6 +36,8 @@ class Document:
     cells: dict[KeyPath, tuple[str, str]] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     date_order: str | None = None
+    # The format numbers days from 0, even where the problem has dates.
+    numbers_days: bool = False
 
     def locate(self, fault: Fault) -> Fault:
         prefixes = [fault.path[:n] for n in range(len(fault.path), 0, -1)]

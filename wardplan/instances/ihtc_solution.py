@@ -31,7 +31,9 @@ def read(text: str) -> Document:
             for room in rooms if isinstance(rooms, list) else [rooms]:
                 rows.append((line, {"nurse": nurse["nurse"], **shift, "room": room}))
     lines: Any = {("schedule", i): line for i, (line, _) in enumerate(rows)}
-    return Document({"schedule": [row for _, row in rows]}, lines, own_keys=False)
+    return Document(
+        {"schedule": [row for _, row in rows]}, lines, own_keys=False, numbers_days=True
+    )
 
 
 def write(hospital: Admissions, rows: Sequence[Placement]) -> str:

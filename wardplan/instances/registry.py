@@ -33,6 +33,7 @@ PRESETS = {
     "surgery-day": "instances.presets.surgery_day:surgery_day",
     "teams": "instances.presets.teams:teams",
     "transport": "instances.presets.transport:transport",
+    "admissions": "instances.presets.admissions:admissions",
 }
 
 

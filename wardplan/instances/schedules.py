@@ -20,7 +20,13 @@ from wardplan.instances.documents import Document
 from wardplan.instances.files import PathLike, file_error, write_atomically
 from wardplan.instances.registry import SCHEDULE_FORMATS, outside_writer
 from wardplan.instances.sheets.reading import SheetReader
-from wardplan.instances.sheets.schedule import KEEP, SCHEDULE, read_schedule_sheet, schedule_sheet
+from wardplan.instances.sheets.schedule import (
+    GRIDS,
+    KEEP,
+    SCHEDULE,
+    read_schedule_sheet,
+    schedule_sheet,
+)
 from wardplan.instances.sheets.shapes import Shape
 from wardplan.instances.sheets.writing import Table, as_table, to_csv
 from wardplan.instances.sources import Source, faults_in
@@ -66,7 +72,8 @@ class ScheduleFile:
 
 
 def _ids(problem: Problem[Any] | None) -> list[str]:
-    groups = (getattr(problem, name, ()) for name in ("shifts", "tasks", "wards"))
+    names = ("shifts", "tasks", "wards") if problem and problem.kind in GRIDS else ()
+    groups = (getattr(problem, name, ()) for name in names)
     return [item.id for group in groups for item in group]
 
 
@@ -89,6 +96,10 @@ def read_rows(
     if found != kind.kind or SCHEDULE not in document.tree:
         fix = "Give a file that `wardplan solve --out` wrote."
         raise file_error(path, f"is not a schedule for a {kind.kind} problem", fix)
+    if problem and document.numbers_days:
+        labels = {str(day.index): day.id for day in problem.calendar.days}
+        for row in (row for row in document.tree[SCHEDULE] if "day" in row):
+            row["day"] = labels.get(str(row["day"]), row["day"])
     with faults_in(path, document):
         file = validate(schema, document.tree)
     plain, marks = kind.row_type.model_construct, [row.keep for row in file.schedule]

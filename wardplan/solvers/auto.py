@@ -85,13 +85,16 @@ def auto(search: Search) -> None:
 
 
 def _if_suitable(method: str, search: Search) -> None:
-    stats = dict(search.stats)
+    stats, before = dict(search.stats), search.best
     try:
         with suppress(Unsuitable):
             prepare(method, {})(search)
     finally:
         # A starter's own counts would be taken for those of the whole search.
         search.findings.stats = stats
+        # What agents agree on replaces even a better schedule.
+        if before:
+            search.keep(before)
 
 
 def _share_out(search: Search, arms: list[Arm], exact: bool) -> None:
