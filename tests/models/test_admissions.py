@@ -14,7 +14,9 @@ from tests.support.commands import answer, stop_below
 from wardplan.models.admissions import Admissions, DailyAdmissions, MostRooms, Placement
 from wardplan.solvers.anneal.annealer import Annealer
 from wardplan.solvers.compiled import jit
+from wardplan.solvers.cpsat.method import cpsat
 from wardplan.solvers.search import Search
+from wardplan.solvers.staged import bound_by_first_stage
 
 SHIFTS = ["early", "late", "night"]
 WEIGHTS = {
@@ -381,3 +383,17 @@ def test_a_conflict_is_explained():
     hospital = small(rules=[DailyAdmissions(max=0, days="0")])
     found = {x["rule"] for x in wp.explain(hospital).to_json()["conflict"]}
     assert found == {"Daily admissions", "Mandatory admission", "Admission day"}
+
+
+def test_a_stay_that_is_over_cannot_run_over():
+    events = {"now": 3, "events": [{"event": "overrun", "patient": "P"}]}
+    with pytest.raises(wp.InputError, match="P left on day 2"):
+        wp.repair(hospital := small(), wp.solve(hospital), events)
+
+
+def test_the_first_stage_bounds_all_but_the_nurses_costs(here):
+    hospital = loaded(instance(1))
+    best, search = wp.solve(hospital), Search(hospital.model, seconds=600, problem=hospital)
+    bound_by_first_stage(search, cpsat)
+    nurses = sum(list(best.costs.values())[1:4])
+    assert 0 < search.findings.bounds[0] <= best.objective - nurses

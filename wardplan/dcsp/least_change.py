@@ -16,11 +16,12 @@ from wardplan.core.base import Values
 from wardplan.core.errors import MethodError
 from wardplan.core.model import CHANGES
 from wardplan.core.variables import Domain, Indices
-from wardplan.solvers.anneal.staged import anneal_by_stages, offers_moves
+from wardplan.solvers.anneal.staged import anneal_by_stages
 from wardplan.solvers.auto import auto
 from wardplan.solvers.cpsat.method import cpsat
 from wardplan.solvers.cpsat.program import QUICK, Outcome, Program
 from wardplan.solvers.search import Search
+from wardplan.solvers.staged import offers_moves
 
 # Rounds that add only what was found broken, before each takes in all its neighbours.
 _CAREFUL_ROUNDS = 4

@@ -10,7 +10,7 @@ from contextlib import suppress
 from functools import partial
 
 from wardplan.solvers.anneal.method import annealing_arms
-from wardplan.solvers.anneal.staged import anneal_by_stages, offers_moves
+from wardplan.solvers.anneal.staged import anneal_by_stages
 from wardplan.solvers.compiled import jit
 from wardplan.solvers.cpsat.method import cpsat
 from wardplan.solvers.dive import diving_arm
@@ -19,7 +19,7 @@ from wardplan.solvers.portfolio import Arm, Portfolio
 from wardplan.solvers.pricing.pricer import Pricer
 from wardplan.solvers.registry import prepare
 from wardplan.solvers.search import Search, Unsuitable
-from wardplan.solvers.staged import in_stages
+from wardplan.solvers.staged import in_stages, offers_moves
 
 # Sizes count values of variables, with a wide range taken as a handful.
 _WIDE = 32

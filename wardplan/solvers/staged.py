@@ -12,6 +12,41 @@ from wardplan.solvers.registry import prepare
 from wardplan.solvers.search import Search
 
 
+def offers_moves(search: Search) -> bool:
+    stages = search.problem.stages() if search.problem else ()
+    return bool(stages) and all(stage.moves for stage in stages)
+
+
+def up_to(search: Search, turn: int) -> Search:
+    """A relaxation: the hard rules and first level's costs that speak of no later stage."""
+    assert search.problem
+    later = np.zeros(len(search.model.variables), bool)
+    later[[v.index for stage in search.problem.stages()[turn + 1 :] for v in stage.variables]] = (
+        True
+    )
+    pairs = zip(search.scorer.entries, search.scorer.rank, strict=True)
+    model = search.model.only(x for x, rank in pairs if rank <= 1 and not later[x.scope].any())
+    model.scale = search.model.scale
+    inner = search.fork(model, search.start_values())
+    inner.problem, inner.structure.domains = None, search.structure.domains
+    inner.findings.stats = search.stats
+    return inner
+
+
+def bound_by_first_stage(search: Search, exact: Callable[[Search], None]) -> None:
+    """What the first stage must cost, with the least that each other constraint can."""
+    inner, scorer = up_to(search, 0), search.scorer
+    inner.attempt(exact)
+    if inner.findings.infeasible:
+        search.prove_infeasible()
+    elif (bound := inner.findings.bounds[0]) is not None:
+        inside = set(inner.model.entries)
+        rest = (i for i in scorer.of_rank(1) if scorer.entries[i] not in inside)
+        search.prove_bound(
+            bound + sum(scorer.factor[i] * scorer.entries[i].constraint.least() for i in rest)
+        )
+
+
 def stage_search(search: Search, stages: Sequence[Stage], turn: int, values: Values) -> Search:
     """The rules whose last variable is in this stage, with every other variable as in `values`."""
     stage_of = np.full(len(values), len(stages))

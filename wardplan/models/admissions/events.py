@@ -56,11 +56,16 @@ def disturb(
         raise InputError(Fault("it is after the period", "Give a day inside it.", ("now",)))
     people: dict[str, Any] = {x.id: x for x in (*data.occupants, *data.patients)}
     rooms = dict(hospital.rooms.by_id)
+    came = {x.id: 0 for x in data.occupants}
+    came |= {x.patient: calendar.day(x.day).index for x in rows if x.patient and x.day is not None}
 
     def apply(event: Overrun | RoomClosed | Urgent) -> None:
         if isinstance(event, Overrun):
             if (person := people.get(event.patient)) is None:
                 raise unknown("patient", event.patient, people, "patient")
+            if (first := came.get(person.id)) is not None and first + person.stay_days < now:
+                left = calendar.at(first + person.stay_days)
+                raise InputError(Fault(f"{person.id} left on {left}", "Check `now`.", ("patient",)))
             people[person.id] = person.model_copy(
                 update={"stay_days": person.stay_days + event.days}
             )

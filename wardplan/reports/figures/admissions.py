@@ -9,17 +9,13 @@ from wardplan.core.base import Values
 from wardplan.core.counting import distinct_count
 from wardplan.core.result import Verdict
 from wardplan.models.admissions import Admissions
-from wardplan.models.timeline import Timeline
 from wardplan.reports.figures.parts import (
     COLOURS,
-    Bar,
     Cell,
     Figure,
-    Gantt,
     Grid,
     Line,
     Table,
-    lanes,
     palette,
     spread,
 )
@@ -35,25 +31,31 @@ def _beds(hospital: Admissions, values: Values) -> Grid:
             text = " ".join(f"{counts[x]}{x[0]}" for x in there)
             place = {"room": room.id, "day": day.id, "shift": None}
             cells.append(Cell(text, colours[there[0]] if there else "", place))
-        lines.append(Line(Cell(room.id), f"{room.beds} beds", cells))
+        lines.append(Line(Cell(room.id), f"for {room.beds}", cells))
     return Grid("Beds", "room", hospital.days, lines, legend=colours)
 
 
-def _stays(hospital: Admissions, values: Values) -> Gantt:
-    timeline, colours, bars = (
-        Timeline(hospital.calendar, None),
-        palette(hospital.data.age_groups),
-        [],
+def _stays(hospital: Admissions, values: Values) -> Grid:
+    """A line for each bed. People take the first that is free, or an extra line if none is."""
+    colours, days = palette(hospital.data.age_groups), len(hospital.days)
+    beds: list[list[list[Cell]]] = [[] for _ in hospital.rooms.items]
+    places = (
+        (as_expr(x.day).value(values), as_expr(x.room).value(values), x) for x in hospital.stays
     )
-    for stay in hospital.stays:
-        day, room = (as_expr(x).value(values) for x in (stay.day, stay.room))
-        if room and day < len(hospital.days):
-            last = hospital.days[: day + stay.person.stay_days][-1]
-            span = timeline.day_span(hospital.days[day])[0], timeline.day_span(last)[1]
+    for day, room, stay in sorted(places, key=lambda place: place[0]):
+        if room and day < days:
+            own, length = beds[room - 1], min(stay.person.stay_days, days - day)
+            if all(bed[day].text for bed in own):
+                own.append([Cell("")] * days)
             cell = Cell(stay.id, colours[stay.person.age_group], {"patient": stay.id})
-            detail = f"{stay.person.gender}, {stay.person.age_group}"
-            bars.append((hospital.rooms.items[room - 1].id, Bar(*span, cell, detail)))
-    return Gantt("Stays", timeline, lanes("room", hospital.rooms.by_id, bars), colours)
+            bed = next(bed for bed in own if not bed[day].text)
+            bed[day : day + length] = [cell, *[cell._replace(place={})] * (length - 1)]
+    lines = [
+        Line(Cell(room.id), f"bed {number}", bed)
+        for room, own in zip(hospital.rooms.items, beds, strict=True)
+        for number, bed in enumerate(own, 1)
+    ]
+    return Grid("Stays", "room", hospital.days, lines, legend=colours)
 
 
 def _theatres(hospital: Admissions, values: Values) -> Grid:

@@ -6,9 +6,10 @@ from functools import partial
 from itertools import count
 
 from wardplan.solvers.anneal.annealer import Annealer
-from wardplan.solvers.anneal.staged import anneal_by_stages, offers_moves
+from wardplan.solvers.anneal.staged import anneal_by_stages
 from wardplan.solvers.portfolio import Arm
 from wardplan.solvers.search import Search
+from wardplan.solvers.staged import offers_moves
 
 # Short coolings come first, so that an easy model is done early. Each is this much longer.
 _FIRST_SECONDS, _GROWTH = 0.05, 5

@@ -17,6 +17,7 @@ from wardplan.models.moves import Move
 from wardplan.solvers.anneal.annealer import Annealer
 from wardplan.solvers.anneal.kernel import T_BEST
 from wardplan.solvers.search import Search
+from wardplan.solvers.staged import up_to
 
 # A rough pass comes first, so that there is a schedule if the search is stopped.
 _ROUGH_SHARE, _MOST_ROUGH_SECONDS = 0.03, 5.0
@@ -34,11 +35,6 @@ _PRICE = 100
 # A stage is cooled this far below the start of the next, to mend what is still broken.
 _OVERSHOOT = 0.7
 _CHECK_SECONDS = 1e-4
-
-
-def offers_moves(search: Search) -> bool:
-    stages = search.problem.stages() if search.problem else ()
-    return bool(stages) and all(stage.moves for stage in stages)
 
 
 class _Team:
@@ -87,19 +83,8 @@ class _Cooling:
     def __init__(self, search: Search) -> None:
         assert search.problem
         self.search, self.stages = search, search.problem.stages()
-        self.teams = [_Team(self._up_to(turn)) for turn in range(len(self.stages) - 1)]
+        self.teams = [_Team(up_to(search, turn)) for turn in range(len(self.stages) - 1)]
         self.teams.append(_Team(search))
-
-    def _up_to(self, turn: int) -> Search:
-        """A search of the first level's rules that speak of no later stage."""
-        search, later = self.search, np.zeros(len(self.search.model.variables), bool)
-        later[[var.index for stage in self.stages[turn + 1 :] for var in stage.variables]] = True
-        pairs = zip(search.scorer.entries, search.scorer.rank, strict=True)
-        model = search.model.only(x for x, rank in pairs if rank <= 1 and not later[x.scope].any())
-        model.scale = search.model.scale
-        inner = search.fork(model, search.start_values())
-        inner.structure.domains, inner.findings.stats = search.structure.domains, search.stats
-        return inner
 
     def run(self, values: Values, seconds: float) -> Values:
         ends, last = self.search.elapsed + seconds, len(self.stages) - 1

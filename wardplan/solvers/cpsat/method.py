@@ -9,9 +9,11 @@ from pydantic import PositiveFloat
 
 from wardplan.solvers.cpsat.program import QUICK, Program
 from wardplan.solvers.search import Search
+from wardplan.solvers.staged import bound_by_first_stage, offers_moves
 
 # With resources taken slot by slot, probing is slow and finds little, and the root LP is tight.
 _MANY_SLOT_TERMS = 50_000
+_FIRST_STAGE_SHARE = 0.7
 _LP_FIRST = {
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
@@ -28,6 +30,10 @@ def cpsat(
 
     `effort` limits each level, in deterministic seconds.
     """
+    if offers_moves(search):
+        # The later stages of such a model are so large that they swamp the bound.
+        bound_by_first_stage(search.within(_FIRST_STAGE_SHARE * search.remaining), cpsat)
+        search.tick()
     free = dict(enumerate(search.structure.domains))
     program = Program(search, free, search.start_values())
     program.add_entries(range(len(search.model.entries)))

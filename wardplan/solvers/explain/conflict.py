@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 
@@ -18,6 +19,8 @@ from wardplan.solvers.search import Search
 # Seconds for one question at first; one left open is asked again, with four times as long.
 _FIRST_PATIENCE = 1.0
 _FEW = 100
+# Sizes count the variables of each constraint.
+_LARGE, _SMALL_SHARES = 100_000, (0.05, 0.2)
 
 
 class Shrinker:
@@ -69,6 +72,17 @@ class Shrinker:
         if chosen and self.possible(chosen, 4 * _FIRST_PATIENCE) is False:
             self.kept = chosen
 
+    def _try_small_rules(self) -> None:
+        """Where each question is dear, first ask whether the smaller rules conflict already."""
+        sizes: Counter[str] = Counter()
+        for entry in self.kept:
+            sizes[entry.rule] += len(entry.scope)
+        for share in _SMALL_SHARES if sizes.total() > _LARGE else ():
+            small = [entry for entry in self.kept if sizes[entry.rule] < share * sizes.total()]
+            if len(small) < len(self.kept) and self.possible(small, self._patience) is False:
+                self.kept = small
+                return
+
     def shrink(self) -> None:
         """By rule, then by each rule's owners, then by instance, then by day within a sequence."""
         owner_of = self.search.structure.owner_of
@@ -76,6 +90,7 @@ class Shrinker:
         def owner(entry: Entry) -> Hashable:
             return entry.rule, *set(owner_of[entry.scope[:1]].tolist())
 
+        self._try_small_rules()
         self._try_core()
         self._drop_groups(lambda entry: entry.rule, one_by_one=True)
         if len(self.kept) > _FEW:
