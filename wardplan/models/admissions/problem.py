@@ -6,24 +6,24 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from wardplan.core.arithmetic import total
-from wardplan.core.base import Condition, Expr, Operand, Values
+from wardplan.core.base import Condition, Expr, Values
 from wardplan.core.errors import Fault, InputError
 from wardplan.core.model import PINNED, Model
 from wardplan.core.result import Violation
-from wardplan.core.tables import Load, Tally, pick
+from wardplan.core.tables import Load, Tally
 from wardplan.core.variables import Var
 from wardplan.models.admissions import built_in, events, moves, schedule
 from wardplan.models.admissions.data import (
+    Duty,
     Hospital,
     Named,
     Nurse,
     Occupant,
     Patient,
-    Person,
     Placement,
     Resource,
 )
-from wardplan.models.admissions.stays import Admission, Stay, by_shift
+from wardplan.models.admissions.stays import Admission, Stay
 from wardplan.models.calendar import Calendar, Day
 from wardplan.models.data import unknown
 from wardplan.models.events import BEGUN, Disturbance
@@ -49,9 +49,9 @@ class Admissions(Problem[Placement]):
         self.model = model = Model(data.name)
         axes = {"room": data.rooms, "day": self.days, "shift": data.shifts}
         self.nurse = model.integers("nurse", axes, 0, len(data.nurses), owned_by="room")
-        self._admissions = {patient.id: self._admission(patient) for patient in data.patients}
-        settled = (Stay(x, *self._care(x, 0, self._room_of(x))) for x in data.occupants)
-        self.stays: list[Stay[Person, Operand]] = [*settled, *self._admissions.values()]
+        self._admissions = {patient.id: Admission(self, patient) for patient in data.patients}
+        settled = (Stay(self, x, 0, self.number(self.rooms.one(x.room))) for x in data.occupants)
+        self.stays = [*settled, *self._admissions.values()]
         self._tallies: dict[object, Tally] = {}
         self._occupied: dict[tuple[str, Day], Condition] = {}
         self._begun: set[int] = set()
@@ -83,7 +83,7 @@ class Admissions(Problem[Placement]):
         )
 
     def _read_duties(self, nurse: Nurse) -> None:
-        def read(duty: Any) -> None:
+        def read(duty: Duty) -> None:
             for day in self.calendar.select(duty.days):
                 if (key := (nurse.id, self._column(day, duty.shift))) in self._max_loads:
                     raise InputError(Fault(f"{duty.shift} on {day} is given twice", "Keep one."))
@@ -107,24 +107,6 @@ class Admissions(Problem[Placement]):
         self.rooms.select(person.not_rooms, "not_rooms")
         if self.first_day(person) > self.last_day(person):
             raise InputError(Fault("it is before the release day", "Swap them.", ("due",)))
-
-    def _room_of(self, occupant: Occupant) -> int:
-        return self.number(self.rooms.one(occupant.room))
-
-    def _care(self, person: Person, day: Any, room: Any) -> tuple[Any, Any, Any, Any, Any]:
-        shifts, days = len(self.data.shifts), min(person.stay_days, len(self.days))
-        nurses = [pick(self.nurse, room - 1, shifts * day + k) for k in range(shifts * days)]
-        workload, skill = (by_shift(x, shifts, days) for x in (person.workload, person.skill))
-        return day, room, nurses, workload, skill
-
-    def _admission(self, patient: Patient) -> Admission:
-        sizes = {"day": self.days, "room": self.data.rooms, "theatre": self.data.theatres}
-        day, room, theatre = (
-            self.model.integer(name, 0, len(among), owner=patient, patient=patient)
-            for name, among in sizes.items()
-        )
-        admitted, release = day.is_in(range(len(self.days))), self.first_day(patient).index
-        return Admission(patient, *self._care(patient, day, room), theatre, admitted, release)
 
     def _read_pin(self, pin: Placement) -> None:
         given = schedule.values_in(self, pin)

@@ -3,46 +3,52 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING
 
-from wardplan.core.base import Condition, Expr, Operand
+from wardplan.core.base import Operand
+from wardplan.core.tables import pick
 from wardplan.core.variables import Var
 from wardplan.models.admissions.data import Patient, Person
 
-P = TypeVar("P", bound=Person, covariant=True)
-V = TypeVar("V", bound=Operand, covariant=True)
+if TYPE_CHECKING:
+    from wardplan.models.admissions.problem import Admissions
 
 
-@dataclass(frozen=True, eq=False)
-class Stay(Generic[P, V]):
+class Stay:
     """`day` counts from 0. Rooms and nurses count from 1, and 0 is none.
 
     `nurses`, `workload` and `skill` have an item for each shift of the stay.
     """
 
-    person: P
-    day: V
-    room: V
-    nurses: Sequence[Expr]
-    workload: Sequence[int]
-    skill: Sequence[int]
-
-    @property
-    def id(self) -> str:
-        return self.person.id
+    def __init__(self, hospital: Admissions, person: Person, day: Operand, room: Operand) -> None:
+        self.id, self.person, self.day, self.room = person.id, person, day, room
+        shifts, days = len(hospital.data.shifts), min(person.stay_days, len(hospital.days))
+        self.nurses = [
+            pick(hospital.nurse, room - 1, shifts * day + k) for k in range(shifts * days)
+        ]
+        self.workload = _by_shift(person.workload, shifts, days)
+        self.skill = _by_shift(person.skill, shifts, days)
 
 
-@dataclass(frozen=True, eq=False)
-class Admission(Stay[Patient, Var]):
+class Admission(Stay):
     """The stay of someone on the waiting list. If not admitted, `day` is the day after the last."""
 
-    theatre: Var
-    admitted: Condition
-    release: int
+    person: Patient
+    day: Var
+    room: Var
+
+    def __init__(self, hospital: Admissions, patient: Patient) -> None:
+        def choice(name: str, among: Sequence[object]) -> Var:
+            return hospital.model.integer(name, 0, len(among), owner=patient, patient=patient)
+
+        days, data = hospital.days, hospital.data
+        super().__init__(hospital, patient, choice("day", days), choice("room", data.rooms))
+        self.theatre = choice("theatre", data.theatres)
+        self.admitted = self.day.is_in(range(len(days)))
+        self.release = hospital.first_day(patient).index
 
 
-def by_shift(series: Sequence[int], shifts: int, days: int) -> list[int]:
+def _by_shift(series: Sequence[int], shifts: int, days: int) -> list[int]:
     """A value for each shift of so many days."""
     last_day = series[-shifts:]
     more = (last_day[i % len(last_day)] for i in range(shifts * days - len(series)))
