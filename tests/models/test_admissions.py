@@ -397,3 +397,24 @@ def test_the_first_stage_bounds_all_but_the_nurses_costs(here):
     bound_by_first_stage(search, cpsat)
     nurses = sum(list(best.costs.values())[1:4])
     assert 0 < search.findings.bounds[0] <= best.objective - nurses
+
+
+def test_what_went_wrong_in_the_past_neither_blocks_a_repair_nor_is_rewritten():
+    hospital = small(theatres=[{"id": "T", "minutes": [30, 120, 120, 120, 120]}])
+    plan = [x for x in wp.solve(small()).schedule if x.patient or x.day]
+    assert {x.rule for x in wp.check(hospital, plan).violations} == {
+        "Theatre overtime",
+        "Uncovered room",
+    }
+    assert wp.repair(hospital, plan, {"now": 1, "events": []}, time_limit=3).changes == []
+
+
+@pytest.mark.parametrize("mistake", [{"tag": "frial"}, {"age_group": "old"}, {"gender": "female"}])
+def test_a_misspelt_word_does_not_switch_a_rule_off(mistake):
+    with pytest.raises(wp.InputError, match="there is no"):
+        small().present("R1", 0, **mistake)
+
+
+def test_auto_proves_that_a_larger_plan_is_impossible():
+    hospital = wp.generate("admissions", rooms=4, days=7, rules=[DailyAdmissions(max=0)])
+    assert wp.solve(hospital, time_limit=10).status == "infeasible"

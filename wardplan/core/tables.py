@@ -49,6 +49,14 @@ class Placed(NamedTuple):
         return total(k * (here & takes(self.column, x)) for k, x in starts.items() if k)
 
 
+def _placed(row: Operand, column: Operand, amounts: Sequence[int]) -> Placed:
+    if not isinstance(amounts, Iterable):
+        raise ModelError(
+            f"A load has an amount for each column. For one column, write [{amounts}]."
+        )
+    return Placed(as_expr(row), as_expr(column), tuple(map(whole, amounts)))
+
+
 def takes(expr: Expr, wanted: Iterable[int]) -> Condition:
     """`expr` has one of these values, as a test of the variable itself where that can be."""
     factor, base, constant = affine(expr)
@@ -69,10 +77,7 @@ class Tally(Node):
 
     def __init__(self, rows: int, columns: int, loads: Iterable[Load]) -> None:
         self.rows, self.columns = whole(rows, "a size"), whole(columns, "a size")
-        self.loads = tuple(
-            Placed(as_expr(row), as_expr(column), tuple(map(whole, amounts)))
-            for row, column, amounts in loads
-        )
+        self.loads = tuple(_placed(*load) for load in loads)
         bases = {affine(x)[1]: None for load in self.loads for x in load[:2]}
         found = {id(leaf): leaf for base in bases if base is not None for leaf in leaves(base)}
         flat = (v for x in found.values() for v in (x if isinstance(x, VarArray) else [x]))

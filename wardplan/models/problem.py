@@ -115,6 +115,11 @@ class Problem(ABC, Generic[Row]):
         """The variables of what has begun, which are pinned and can no longer be helped."""
         return set()
 
+    def lapsed(self, hard: Sequence[Entry]) -> list[Entry]:
+        """Those of these hard constraints that speak only of what has begun."""
+        facts = self.facts()
+        return [entry for entry in hard if facts and facts.issuperset(entry.scope)]
+
     def hint(self) -> Values | None:
         """An assignment that the data itself suggests."""
         return None
@@ -161,10 +166,8 @@ class Problem(ABC, Generic[Row]):
         variables = len(self.model.variables)
         made = self.model.add(rule.name, self.yielded(rule), weight=rule.weight, level=rule.level)
         self._own.update(made)
-        if facts := self.facts():
-            # A hard constraint lapses if all that it speaks of has begun.
-            hard = (entry for entry in made if entry.weight is None and len(entry.scope))
-            self.model.remove([entry for entry in hard if facts.issuperset(entry.scope)])
+        if lapsed := self.lapsed([x for x in made if x.weight is None and len(x.scope)]):
+            self.model.remove(lapsed)
         if getattr(rule, "derived", False):
             self._derived.append((rule, made))
         if len(self.model.variables) > variables:

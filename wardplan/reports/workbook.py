@@ -116,8 +116,8 @@ class _Writer:
             for column, total in enumerate(line.totals, len(header) - len(totals)):
                 self.book.write(sheet, row, column, total, align="right")
         widest = max((len(str(cell.text)) for line in lines for cell in line.cells), default=0)
-        sheet.set_column(0, 0, 2 + max(len(grid.across), *(len(str(x.head.text)) for x in lines)))
-        sheet.set_column(1, 1, 2 + max(6, *(len(line.name) for line in lines)))
+        sheet.set_column(0, 0, 2 + max([len(grid.across), *(len(str(x.head.text)) for x in lines)]))
+        sheet.set_column(1, 1, 2 + max([6, *(len(line.name) for line in lines)]))
         sheet.set_column(2, len(header) - len(totals) - 1, max(6, widest + 2))
         sheet.set_column(len(header) - len(totals), len(header), 11)
         sheet.set_row(_TITLE_ROWS, 46)

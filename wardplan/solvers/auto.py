@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
+from wardplan.core.base import Values
 from wardplan.solvers.anneal.method import annealing_arms
 from wardplan.solvers.anneal.staged import anneal_by_stages
 from wardplan.solvers.compiled import jit
@@ -23,7 +24,7 @@ from wardplan.solvers.staged import in_stages, offers_moves
 
 # Sizes count values of variables, with a wide range taken as a handful.
 _WIDE = 32
-_TINY, _PROVABLE_WITH_MOVES, _SMALL = 300, 600, 2000
+_HANDFUL, _TINY, _PROVABLE_WITH_MOVES, _SMALL = 150, 300, 600, 2000
 # The size that CP-SAT can load and presolve in a fair share of each second of the limit.
 _SIZE_PER_SECOND = 400
 _DIVED_PER_SECOND = 1000
@@ -38,11 +39,8 @@ def auto(search: Search) -> None:
         search.within(_STARTER_SHARE * search.remaining).attempt(partial(_if_suitable, name))
     structure = search.structure
     size = int(structure.sizes[structure.movable].clip(max=_WIDE).sum())
-    if size > _TINY and offers_moves(search):
-        if size <= _PROVABLE_WITH_MOVES:
-            search.within(min(_FIRST_TRY_SECONDS, search.remaining / 2)).attempt(anneal_by_stages)
-            search.within(search.remaining / 2).attempt(cpsat)
-        anneal_by_stages(search)
+    if size > _HANDFUL and offers_moves(search):
+        _by_offered_moves(search, provable=size <= _PROVABLE_WITH_MOVES)
         return
     if size > _SMALL and search.problem and (stages := search.problem.stages()):
         in_stages(search, stages, auto)
@@ -82,6 +80,32 @@ def auto(search: Search) -> None:
             melt.weight = stir.weight
         loadable &= search.best is None or pricer.split.left_out > 0 or len(search.model.levels) > 1
     _share_out(search, arms, exact=loadable)
+
+
+def _by_offered_moves(search: Search, provable: bool) -> None:
+    if provable:
+        # CP-SAT has some schedule for the whole before compiled code could be loaded.
+        first = search.within(search.remaining / 2)
+        first.problem = None
+        first.halt_when(lambda: search.best is not None)
+        first.attempt(cpsat)
+        if jit.is_ready(search):
+            search.within(min(2 * _FIRST_TRY_SECONDS, search.remaining / 2)).attempt(
+                anneal_by_stages
+            )
+        search.within(0.8 * search.remaining).attempt(cpsat)
+    anneal_by_stages(search, rescue=partial(_valid_stage, search))
+
+
+def _valid_stage(search: Search, stage: Search, values: Values) -> Values:
+    """Where annealing cannot meet a stage's hard rules, CP-SAT may, or may prove that none can."""
+    hard = stage.model.only(entry for entry in stage.model.entries if entry.weight is None)
+    inner = stage.within(search.remaining / 2).fork(hard, values)
+    inner.prove_bound(0)
+    inner.attempt(cpsat)
+    if inner.findings.infeasible:
+        search.prove_infeasible()
+    return inner.best.values if inner.best else values
 
 
 def _if_suitable(method: str, search: Search) -> None:

@@ -153,7 +153,7 @@ def _unary_limits(constraint: Constraint) -> Iterator[tuple[Var, Callable[[Domai
         case Between(expr=Cell() as cell, high=int(high)) if cell.bounds[0] == 0:
             # A load of this row cannot start where it alone would overfill the cell.
             for load in cell.loads():
-                if constant_of(load.row) is not None and max(load.amounts) > high:
+                if constant_of(load.row) is not None and max(load.amounts, default=0) > high:
                     starts = [cell.column - i for i, x in enumerate(load.amounts) if x > high]
                     yield from _unary_limits(~takes(load.column, starts))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from wardplan.models.admissions.catalogue import CatalogueRule
 from wardplan.models.calendar import DayLabel
@@ -12,6 +12,15 @@ from wardplan.models.data import Amount, Data, Date, Id, Many, Minutes, Terms, W
 
 Days = Annotated[int, Field(ge=1, le=366)]
 Series = Annotated[Many[Amount], Field(min_length=1)]
+
+
+def _each_once(names: tuple[str, ...]) -> tuple[str, ...]:
+    if len(set(names)) < len(names):
+        raise ValueError("Give each name once")
+    return names
+
+
+Names = Annotated[Many[Id], Field(min_length=1), AfterValidator(_each_once)]
 
 
 class Named(Data):
@@ -107,8 +116,8 @@ class Hospital(Data):
     start: Date | None = None
     days: Days
     now: DayLabel | None = None
-    shifts: Annotated[Many[Id], Field(min_length=1)] = ("early", "late", "night")
-    age_groups: Annotated[Many[Id], Field(min_length=1)] = ("child", "adult", "elderly")
+    shifts: Names = ("early", "late", "night")
+    age_groups: Names = ("child", "adult", "elderly")
     weights: Weights = Weights()
     rooms: Annotated[tuple[Room, ...], Field(min_length=1)]
     theatres: Annotated[tuple[Resource, ...], Field(min_length=1)]

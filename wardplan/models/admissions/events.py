@@ -37,7 +37,7 @@ class RoomClosed(Data):
 
 
 class Urgent(Patient):
-    """By default released now, and due on the day of release."""
+    """By default released now, and due on the first day that they can come."""
 
     event: Literal["urgent"] = "urgent"
 
@@ -79,7 +79,8 @@ def disturb(
         else:
             release = hospital.days[now].id if event.release is None else event.release
             fields = {key: value for key, value in vars(event).items() if key != "event"}
-            due = release if event.due is None else event.due
+            soonest = hospital.days[max(now, calendar.day(str(release), "release").index)]
+            due = soonest.id if event.due is None else event.due
             people[event.id] = Patient(**{**fields, "release": release, "due": due})
             hospital.check_person(people[event.id])
 

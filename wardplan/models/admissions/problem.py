@@ -8,7 +8,7 @@ from typing import Any
 from wardplan.core.arithmetic import total
 from wardplan.core.base import Condition, Expr, Values
 from wardplan.core.errors import Fault, InputError
-from wardplan.core.model import PINNED, Model
+from wardplan.core.model import PINNED, Entry, Model
 from wardplan.core.result import Violation
 from wardplan.core.tables import Load, Tally
 from wardplan.core.variables import Var
@@ -73,14 +73,22 @@ class Admissions(Problem[Placement]):
         self.nurses = Directory(data.nurses, "nurse", "nurses")
         self.patients = Directory(data.patients, "patient", "patients")
         self.genders = sorted({x.gender.casefold() for x in (*data.occupants, *data.patients)})
+        self._tags = {tag for x in (*data.occupants, *data.patients) for tag in x.tags}
         self._max_loads: dict[tuple[str, int], int] = {}
         refuse(
             [fault for key in _LISTS for fault in ambiguous_names(getattr(data, key), key)]
             + collect(lambda room: self.calendar.select(room.closed), data.rooms, "rooms")
+            + collect(self._check_resource, data.theatres, "theatres")
+            + collect(self._check_resource, data.surgeons, "surgeons")
             + collect(self._read_duties, data.nurses, "nurses")
             + collect(self.check_person, data.occupants, "occupants")
             + collect(self.check_person, data.patients, "patients")
         )
+
+    def _check_resource(self, resource: Resource) -> None:
+        if len(resource.minutes) > max(7, len(self.days)):
+            problem = f"it has {len(resource.minutes)} values, for {len(self.days)} days"
+            raise InputError(Fault(problem, "Give one for each day.", ("minutes",)))
 
     def _read_duties(self, nurse: Nurse) -> None:
         def read(duty: Duty) -> None:
@@ -121,6 +129,8 @@ class Admissions(Problem[Placement]):
         ahead, says = range(self.now, len(self.days) + 1), "cannot be admitted in the past"
         waiting = (x for x in self.admissions() if self.now and x.day.index not in self._begun)
         self.model.add(BEGUN, (x.day.is_in(ahead).at(patient=x, says=says) for x in waiting))
+        unnamed = (v for v in self.nurse[:, : self.now] if v.index not in self._begun)
+        self.model.add(BEGUN, (v.is_in([0]).at(**v.where, says="had no nurse") for v in unnamed))
 
     def _column(self, day: Any, shift: Any) -> int:
         position = self.shifts.position[self.shifts.one(shift, "shift").id]
@@ -187,6 +197,13 @@ class Admissions(Problem[Placement]):
     ) -> Tally:
         """Such people, by room and day."""
         gender = gender and gender.casefold()
+        for what, given, known in (
+            ("gender", gender, self.genders),
+            ("age group", age_group, self.data.age_groups),
+            ("tag", tag, self._tags),
+        ):
+            if given is not None and given not in known:
+                raise unknown(what, given, known)
 
         def loads() -> Iterable[Load]:
             for stay in self.stays:
@@ -246,6 +263,11 @@ class Admissions(Problem[Placement]):
 
     def facts(self) -> set[int]:
         return self._begun
+
+    def lapsed(self, hard: Sequence[Entry]) -> list[Entry]:
+        """A total for a past day is over too, though it reads everyone's variables."""
+        past = {day.id for day in self.days[: self.now]}
+        return [*super().lapsed(hard), *(x for x in hard if x.where.get("day") in past)]
 
     def stages(self) -> Sequence[Stage]:
         return moves.stages(self)

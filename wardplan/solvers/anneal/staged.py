@@ -6,7 +6,7 @@ the size of their costs, and the earlier stages go on moving. All scoring is the
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -35,6 +35,9 @@ _PRICE = 100
 # A stage is cooled this far below the start of the next, to mend what is still broken.
 _OVERSHOOT = 0.7
 _CHECK_SECONDS = 1e-4
+
+# Given the search of an early stage that has ended invalid, and its values, gives better ones.
+Rescue = Callable[[Search, Values], Values]
 
 
 class _Team:
@@ -86,7 +89,7 @@ class _Cooling:
         self.teams = [_Team(up_to(search, turn)) for turn in range(len(self.stages) - 1)]
         self.teams.append(_Team(search))
 
-    def run(self, values: Values, seconds: float) -> Values:
+    def run(self, values: Values, seconds: float, rescue: Rescue | None = None) -> Values:
         ends, last = self.search.elapsed + seconds, len(self.stages) - 1
         rises = [x.rises(values, s.moves) for x, s in zip(self.teams, self.stages, strict=True)]
         hot = [(_HOT_LATER if turn else _HOT) * large for turn, (_, large) in enumerate(rises)]
@@ -104,6 +107,8 @@ class _Cooling:
             moves += stage.moves
             team.start(values, moves, price)
             values = team.cool(share, top, bottom, quiet=turn < last)
+            if rescue and turn < last and not team.search.scorer.score(values).valid:
+                values = values if self.search.best else rescue(team.search, values)
             self.search.tick()
         return values
 
@@ -123,7 +128,7 @@ def _usable(search: Search) -> float:
     return search.remaining - min(search.remaining / 4, _CHECK_SECONDS * len(search.model.entries))
 
 
-def anneal_by_stages(search: Search) -> None:
+def anneal_by_stages(search: Search, rescue: Rescue | None = None) -> None:
     levels = len(search.model.levels)
     for rank in range(1, levels + 1):
         search.tick()
@@ -136,4 +141,4 @@ def anneal_by_stages(search: Search) -> None:
         cooling = _Cooling(search)
         rough = min(_MOST_ROUGH_SECONDS, _ROUGH_SHARE * search.remaining)
         values = cooling.run(search.start_values(), rough)
-        cooling.run(values, share * _usable(search))
+        cooling.run(values, share * _usable(search), rescue)
