@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,10 +27,10 @@ _LAST_SHARE, _ALONE_SHARE = 0.65, 0.04
 _FIRST_LEVEL_SHARE = 0.75
 # After each leg of a cooling, all workers go on from the best one's state.
 _LEGS = 20
-# The first stage's, and a later one's, starting temperature as a share of a large rise in cost; and
-# the last temperature as a share of the smallest.
+# Temperatures, as shares of a rise in cost: at the start, of the largest; as a later stage joins, of
+# a large one of its own; and at the end, of the least.
 _HOT, _HOT_LATER, _COLD = 0.2, 0.1, 0.25
-# A broken rule costs so many large rises, and once all hold they go on holding. Letting them give
+# A broken rule costs so many of the largest, and once all hold they go on holding. Letting them give
 # left large plans invalid to the end.
 _PRICE = 100
 # A stage is cooled this far below the start of the next, to mend what is still broken.
@@ -38,6 +39,14 @@ _CHECK_SECONDS = 1e-4
 
 # Given the search of an early stage that has ended invalid, and its values, gives better ones.
 Rescue = Callable[[Search, Values], Values]
+
+
+class _Rises(NamedTuple):
+    """The rises in cost that some moves cause near a local optimum, but for a rare few."""
+
+    least: float
+    large: float
+    largest: float
 
 
 class _Team:
@@ -54,12 +63,10 @@ class _Team:
             walk.restart(values)
             walk.price_rules(price)
 
-    def rises(self, values: Values, moves: Sequence[Move]) -> tuple[float, float]:
-        """The smallest and a large rise in cost that these moves cause, near a local optimum."""
+    def rises(self, values: Values, moves: Sequence[Move]) -> _Rises:
         self.start(values, moves, 1e9)
         self.walks[0].sample_rises()
-        rises = self.walks[0].sample_rises()
-        return float(rises.min()), float(np.quantile(rises, 0.95))
+        return _Rises(*np.quantile(self.walks[0].sample_rises(), [0, 0.95, 0.995]).tolist())
 
     def cool(self, seconds: float, hot: float, cold: float, *, quiet: bool) -> Values:
         """Gives where it ends, or if that breaks a rule the best valid state that it met."""
@@ -92,9 +99,9 @@ class _Cooling:
     def run(self, values: Values, seconds: float, rescue: Rescue | None = None) -> Values:
         ends, last = self.search.elapsed + seconds, len(self.stages) - 1
         rises = [x.rises(values, s.moves) for x, s in zip(self.teams, self.stages, strict=True)]
-        hot = [(_HOT_LATER if turn else _HOT) * large for turn, (_, large) in enumerate(rises)]
-        cold = [*(_OVERSHOOT * x for x in hot[1:]), _COLD * min(least for least, _ in rises)]
-        price, moves = _PRICE * max(large for _, large in rises), list[Move]()
+        hot = [_HOT * rises[0].largest, *(_HOT_LATER * x.large for x in rises[1:])]
+        cold = [*(_OVERSHOOT * x for x in hot[1:]), _COLD * min(x.least for x in rises)]
+        price, moves = _PRICE * max(x.largest for x in rises), list[Move]()
         for turn, (stage, team) in enumerate(zip(self.stages, self.teams, strict=True)):
             share = ends - self.search.elapsed
             share *= 1 if turn == last else (1 - _LAST_SHARE) / (last - turn)
@@ -118,8 +125,8 @@ def _stir(search: Search, rank: int, seconds: float) -> None:
     assert search.problem
     moves = [move for stage in search.problem.stages() for move in stage.moves]
     team, values = _Team(search, rank), search.start_values()
-    least, large = team.rises(values, moves)
-    team.start(values, moves, _PRICE * large)
+    least, _, largest = team.rises(values, moves)
+    team.start(values, moves, _PRICE * largest)
     team.cool(min(seconds, _usable(search)), 1.5 * _COLD * least, 0.5 * _COLD * least, quiet=False)
 
 
