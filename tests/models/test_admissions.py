@@ -106,7 +106,10 @@ def by_the_rules(file, admitted, nurse_of):
             nurse = nurse_of[room, shift]
             soft[2] += max(0, x["skill_level_required"][k] - nurses[nurse]["skill_level"])
             load[nurse, shift] += x["workload_produced"][k]
-    soft[4] = sum(max(0, work - 4) for work in load.values())
+    for nurse, duty in ((x["id"], duty) for x in nurses.values() for duty in x["working_shifts"]):
+        shift = 3 * duty["day"] + SHIFTS.index(duty["shift"])
+        soft[4] += max(0, load.pop((nurse, shift), 0) - duty["max_load"])
+    assert not load, "a nurse is off duty"
     for day in range(days):
         cases = [(x["surgeon_id"], t, x["surgery_duration"]) for x, a, _, t in chosen if a == day]
         for x in file["surgeons"]:
@@ -119,7 +122,7 @@ def by_the_rules(file, admitted, nurse_of):
         soft[5] += len({c[1] for c in cases})
     for x, day, room, _ in chosen:
         hard[2] += room in (x["incompatible_room_ids"] or ())
-        hard[6] += day < x["surgery_release_day"]
+        hard[6] += not x["surgery_release_day"] <= day <= x.get("surgery_due_day", days - 1)
         soft[7] += max(0, day - x["surgery_release_day"])
     left = [x["mandatory"] for x in file["patients"] if x["id"] not in admitted]
     hard[5], soft[8] = sum(left), len(left) - sum(left)
@@ -289,6 +292,7 @@ def test_each_room_has_one_nurse_who_is_on_duty(solution):
         (lambda x: x["patients"][2].update(surgeon_id="s9"), "no surgeon 's9'"),
         (lambda x: x["patients"][2].update(surgery_release_day=9), "outside the period"),
         (lambda x: x["rooms"][0].update(capacity="two"), "'two' is not valid"),
+        (lambda x: x["patients"][2].update(surgery_release_day=0.5), "'0.5' is not a day"),
         (lambda x: x.update(nurses=3), "not an object"),
     ],
 )

@@ -51,6 +51,7 @@ _INSTANCE: Keys = {
     "rooms": ("rooms", {"id": "id", "capacity": "beds"}),
     "nurses": ("nurses", {"id": "id", "skill_level": "skill", "working_shifts": ("duties", _DUTY)}),
 }
+_DAYS, NOT_ADMITTED = ("day", "days", "release", "due"), "none"
 _OPTIONAL = "surgery_due_day", "incompatible_room_ids", "room", "operating_theater"
 
 
@@ -90,6 +91,10 @@ class Translation:
             elif inner:
                 items = enumerate(value if isinstance(value, list) else [None])
                 value = [self._object(x, inner, (*source, i), (*path, i)) for i, x in items]
+            elif name in _DAYS:
+                value = str(value).removesuffix(".0")
+                if not value.isdecimal() and value != NOT_ADMITTED:
+                    self.fault(f"{value!r} is not a day", "Write a whole number.", *path)
             found[name] = value
         return found
 

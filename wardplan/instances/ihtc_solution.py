@@ -7,10 +7,9 @@ from typing import Any
 
 from wardplan.instances import documents
 from wardplan.instances.documents import Document
-from wardplan.instances.ihtc import Keys, Translation
+from wardplan.instances.ihtc import NOT_ADMITTED, Keys, Translation
 from wardplan.models.admissions import Admissions, Placement
 
-_NOT_ADMITTED = "none"
 _PATIENT = {"id": "patient", "admission_day": "day", "room": "room", "operating_theater": "theatre"}
 _SHIFT = {"day": "day", "shift": "shift", "rooms": "rooms"}
 _SOLUTION: Keys = {
@@ -23,7 +22,7 @@ def read(text: str) -> Document:
     file = Translation(text, _SOLUTION).document
     rows: list[tuple[int, dict[str, Any]]] = []
     for i, patient in enumerate(file.tree["patients"]):
-        row = {"patient": patient["patient"]} if patient["day"] == _NOT_ADMITTED else patient
+        row = {"patient": patient["patient"]} if patient["day"] == NOT_ADMITTED else patient
         rows.append((file.lines["patients", i], row))
     for i, nurse in enumerate(file.tree["nurses"]):
         for k, shift in enumerate(nurse["shifts"]):
@@ -44,7 +43,7 @@ def write(hospital: Admissions, rows: Sequence[Placement]) -> str:
         if row.nurse and day is not None:
             rooms[row.nurse].setdefault((day, row.shift), []).append(row.room)
         else:
-            fields = vars(row) | {"day": _NOT_ADMITTED if day is None else day}
+            fields = vars(row) | {"day": NOT_ADMITTED if day is None else day}
             patients.append({k: fields[x] for k, x in _PATIENT.items() if fields[x] is not None})
     nurses = [
         {

@@ -27,11 +27,11 @@ _LAST_SHARE, _ALONE_SHARE = 0.65, 0.04
 _FIRST_LEVEL_SHARE = 0.75
 # After each leg of a cooling, all workers go on from the best one's state.
 _LEGS = 20
-# Temperatures, as shares of a rise in cost: at the start, of the largest; as a later stage joins, of
-# a large one of its own; and at the end, of the least.
+# Temperatures, as shares of a rise in cost: at the start, of the largest; as a later stage joins,
+# of a large one of its own; and at the end, of the least.
 _HOT, _HOT_LATER, _COLD = 0.2, 0.1, 0.25
-# A broken rule costs so many of the largest, and once all hold they go on holding. Letting them give
-# left large plans invalid to the end.
+# A broken rule costs so many of the largest rises, and once all hold they go on holding. At a low
+# price large plans stay invalid to the end, and tight ones end no better.
 _PRICE = 100
 # A stage is cooled this far below the start of the next, to mend what is still broken.
 _OVERSHOOT = 0.7
