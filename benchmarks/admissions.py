@@ -16,7 +16,7 @@ def solve(name, args):
     """The whole command, reading and writing included. The cost is what `check` gives the file."""
     instance = DATA / "ihtc" / "instances" / f"{name}.json"
     with tempfile.TemporaryDirectory() as folder:
-        out = Path(folder) / "solution.json"
+        out = Path(args.keep or folder) / f"sol_{name}.json"
         flags = ["--time-limit", args.time_limit, "--seed", args.seed, "--out", out]
         run = command("solve", instance, *flags, *["--workers", args.workers] * bool(args.workers))
         verdict = command("check", instance, out).answer
@@ -30,6 +30,7 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--jobs", type=int, default=1, help="instances to solve at once")
+    parser.add_argument("--keep", help="a folder for the solutions")
     args = parser.parse_args()
     with (DATA / "ihtc" / "best_known.csv").open() as file:
         published = {line["instance"]: line for line in csv.DictReader(file)}

@@ -93,7 +93,7 @@ def test_mgm_never_gets_worse_and_ends_where_no_agent_can_gain_alone():
 @pytest.mark.parametrize("level", [0, 0.3])
 def test_agc_never_takes_an_agent_past_its_bound(method, level, monkeypatch):
     seen, moves = states(monkeypatch), 0
-    for seed in range(25):
+    for seed in range(45):
         model = random_model(seed, hard=(0, 1), soft=(4, 6), owners=True)
         model.sense = "min"
         start = next(iter(solutions(model)), None)
