@@ -3,11 +3,16 @@
 import argparse
 import csv
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import fmean
 
 from common import DATA, command, header, numbers, row
+
+import wardplan
+from wardplan.solvers.anneal.annealer import Annealer
+from wardplan.solvers.search import Search
 
 REFERENCES = "phase1_5th", "phase1_median"
 
@@ -23,6 +28,23 @@ def solve(name, args):
     return run, verdict["objective"] if verdict.get("valid") else None
 
 
+def profile(name):
+    """The time that each kind of move takes on the whole model, near a good schedule."""
+    hospital = wardplan.load(DATA / "ihtc" / "instances" / f"{name}.json")
+    values = wardplan.solve(hospital, time_limit=10).values
+    walk = Annealer(Search(hospital.model, seconds=600, problem=hospital))
+    header("stage", "first item", "partner", "weight", "microseconds")
+    for stage in hospital.stages():
+        for move in stage.moves:
+            walk.use([move])
+            walk.restart(values)
+            walk.steps(20_000, 1, strict=True)
+            started = time.thread_time()
+            walk.steps(50_000, 1, strict=True)
+            gets = (" ".join(x.name for x in side) for side in (move.first, move.partner))
+            row(stage.name, *gets, move.weight, 20 * (time.thread_time() - started))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instances", nargs="?", type=numbers, default="1-30")
@@ -31,7 +53,11 @@ def main():
     parser.add_argument("--workers", type=int)
     parser.add_argument("--jobs", type=int, default=1, help="instances to solve at once")
     parser.add_argument("--keep", help="a folder for the solutions")
+    parser.add_argument("--profile", action="store_true", help="time each kind of move")
     args = parser.parse_args()
+    if args.profile:
+        profile(f"i{args.instances[-1]:02}")
+        return
     with (DATA / "ihtc" / "best_known.csv").open() as file:
         published = {line["instance"]: line for line in csv.DictReader(file)}
     names, gaps = [f"i{number:02}" for number in args.instances], []
