@@ -17,13 +17,18 @@ def offers_moves(search: Search) -> bool:
     return bool(stages) and all(stage.moves for stage in stages)
 
 
+def _stage_of(search: Search, stages: Sequence[Stage]) -> Values:
+    """Each variable's stage. One that is in none comes after them all."""
+    stage_of = np.full(len(search.model.variables), len(stages))
+    for number, stage in enumerate(stages):
+        stage_of[[var.index for var in stage.variables]] = number
+    return stage_of
+
+
 def up_to(search: Search, turn: int) -> Search:
     """A relaxation: the hard rules and first level's costs that speak of no later stage."""
     assert search.problem
-    later = np.zeros(len(search.model.variables), bool)
-    later[[v.index for stage in search.problem.stages()[turn + 1 :] for v in stage.variables]] = (
-        True
-    )
+    later = _stage_of(search, search.problem.stages()) > turn
     pairs = zip(search.scorer.entries, search.scorer.rank, strict=True)
     model = search.model.only(x for x, rank in pairs if rank <= 1 and not later[x.scope].any())
     model.scale = search.model.scale
@@ -49,9 +54,7 @@ def bound_by_first_stage(search: Search, exact: Callable[[Search], None]) -> Non
 
 def stage_search(search: Search, stages: Sequence[Stage], turn: int, values: Values) -> Search:
     """The rules whose last variable is in this stage, with every other variable as in `values`."""
-    stage_of = np.full(len(values), len(stages))
-    for number, stage in enumerate(stages):
-        stage_of[[var.index for var in stage.variables]] = number
+    stage_of = _stage_of(search, stages)
     own = [entry for entry in search.model.entries if stage_of[entry.scope].max(initial=0) == turn]
     inner = search.fork(search.model.only(own), values)
     domains, narrowed = list(search.structure.domains), stages[turn].domains(values)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
 from operator import sub
@@ -26,7 +27,7 @@ def is_gain(gain: Gain) -> bool:
     return gain > (0,) * len(gain)
 
 
-class Mover(Agent[Part]):
+class Mover(Agent[Part], ABC):
     """`stale` says that its values or its neighbours' have changed since it last looked."""
 
     def __init__(self, name: str, part: Part, start: Values, seed: int) -> None:
@@ -41,8 +42,8 @@ class Mover(Agent[Part]):
         else:
             self.search(step - 1)
 
-    def search(self, step: int) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def search(self, step: int) -> None: ...
 
     def on_value(self, sender: str, message: Value) -> None:
         self.values = self.known.having(self.values, message.values)

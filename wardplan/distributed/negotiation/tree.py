@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
 from wardplan.distributed.agent import Agent
@@ -25,7 +26,7 @@ class Vote(NamedTuple):
     best: Rank
 
 
-class TreeNode(Agent[Any]):
+class TreeNode(Agent[Any], ABC):
     """Every agent that outranks its neighbours starts a search, and only the highest survives."""
 
     def join(self, rank: Rank, neighbours: dict[str, Rank]) -> None:
@@ -53,16 +54,16 @@ class TreeNode(Agent[Any]):
         else:
             self.on_tree()
 
+    @abstractmethod
     def on_tree(self) -> None:
         """Called at the root, once the tree is whole."""
-        raise NotImplementedError
 
-    def candidacy(self) -> float:
-        raise NotImplementedError
+    @abstractmethod
+    def candidacy(self) -> float: ...
 
+    @abstractmethod
     def on_elected(self, best: Rank) -> None:
         """Called at the agent who began the election."""
-        raise NotImplementedError
 
     def on_elect(self, sender: str, message: Elect) -> None:
         """An agent begins an election by calling this with its own name."""

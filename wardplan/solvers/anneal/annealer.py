@@ -206,7 +206,7 @@ class Annealer:
             search.count("moves", self._chunk)
             pace = _CHUNK_SECONDS / max(1e-6, time.monotonic() - now)
             self._chunk = max(10, int(self._chunk * min(2, pace)))
-            self._reprice(self._base)
+            self._reprice()
             is_due = not quiet and (now > self._due or not search.best)
             if is_due and totals[T_BEST] < self._offered:
                 self.offer(search)
@@ -218,9 +218,9 @@ class Annealer:
             self._offered = self.state.totals[T_BEST]
             search.offer(self.state.best.copy())
 
-    def _reprice(self, base: float) -> None:
+    def _reprice(self) -> None:
         """A hard rule that is broken now grows dearer, and the others fall back."""
-        nodes, hard = self.state.nodes, self._hard
+        nodes, hard, base = self.state.nodes, self._hard, self._base
         floor = base * self._model.nodes["price"][hard]
         prices = nodes["price"][hard] * np.where(nodes["output"][hard] > 0, 1.3, 0.98)
         nodes["price"][hard] = np.clip(prices, 0.25 * floor, 1e4 * floor)
