@@ -8,16 +8,18 @@ from __future__ import annotations
 import json
 import re
 import unicodedata
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import yaml
 
-from wardplan.core.errors import Fault, InputError, KeyPath
+from wardplan.core.errors import Fault, InputError, InputWarning, KeyPath
 
 MOST_DEPTH = 32
 MOST_VALUES = 5_000_000
+_MOST_NOTES_ALIKE = 12
 _NULLS = ("", "~", "null", "Null", "NULL")
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -27,7 +29,8 @@ class Document:
     """What a reader made of a file. `own_keys` is False where the file has no such keys.
 
     A part's place is in `lines`, or for a table in `cells`, with its file. `faults` are those that
-    were met in reading, to be raised with any that validation finds.
+    were met in reading, to be raised with any that validation finds. `notes` are doubts that
+    do not stop the reading.
     """
 
     tree: Any
@@ -35,16 +38,34 @@ class Document:
     own_keys: bool = True
     cells: dict[KeyPath, tuple[str, str]] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
+    notes: list[Fault] = field(default_factory=list)
+    # What to advise if validation finds fault with a part, where the reader knows better.
+    fixes: dict[KeyPath, str] = field(default_factory=dict)
     date_order: str | None = None
     # The format numbers days from 0, even where the problem has dates.
     numbers_days: bool = False
 
     def locate(self, fault: Fault) -> Fault:
+        """The fault with the line or cell of the part that it is about."""
+        fault = replace(fault, fix=self.fixes.get(fault.path, fault.fix))
         prefixes = [fault.path[:n] for n in range(len(fault.path), 0, -1)]
         if found := next((self.cells[p] for p in prefixes if p in self.cells), None):
             return replace(fault, file=found[0], cell=found[1], path=())
         line = fault.line or next((self.lines[p] for p in prefixes if p in self.lines), None)
         return replace(fault, line=line, path=fault.path if self.own_keys or self.cells else ())
+
+
+def warn(notes: Iterable[Fault]) -> None:
+    """Give each note as an InputWarning; of many with the same fix, only the first dozen."""
+    alike: dict[str, list[Fault]] = {}
+    for note in dict.fromkeys(notes):
+        alike.setdefault(note.fix, []).append(note)
+    for group in alike.values():
+        texts = [str(note) for note in group[:_MOST_NOTES_ALIKE]]
+        if more := len(group) - len(texts):
+            texts[-1] += f" The same goes for {more} more."
+        for text in texts:
+            warnings.warn(text, InputWarning, stacklevel=2)
 
 
 def _at(line: int, problem: str, fix: str = "") -> InputError:

@@ -61,7 +61,7 @@ def read(text: str) -> Document:
     except expat.ExpatError as error:
         problem = f"this is not well-formed XML: {expat.ErrorString(error.code)}"
         raise InputError(Fault(problem, "Is the file cut short?", line=error.lineno)) from None
-    return Document({"schedule": reader.rows}, reader.lines, own_keys=False)
+    return Document({"schedule": reader.rows}, reader.lines, own_keys=False, numbers_days=True)
 
 
 def write(roster: Roster, rows: Sequence[Assignment]) -> str:

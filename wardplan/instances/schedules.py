@@ -12,25 +12,28 @@ from typing import Any
 from pydantic import create_model
 
 from wardplan.core.base import Values
-from wardplan.core.errors import InputWarning
+from wardplan.core.errors import Fault, InputError, InputWarning, KeyPath
 from wardplan.core.places import to_json
 from wardplan.core.result import Result, Violation
 from wardplan.instances import native
-from wardplan.instances.documents import Document
+from wardplan.instances.documents import Document, warn
 from wardplan.instances.files import PathLike, file_error, write_atomically
+from wardplan.instances.references import is_named, resolve_names
 from wardplan.instances.registry import SCHEDULE_FORMATS, outside_writer
 from wardplan.instances.sheets.reading import SheetReader
 from wardplan.instances.sheets.schedule import (
+    GRID_DAYS,
     GRIDS,
     KEEP,
+    KEPT_BLANK,
     SCHEDULE,
     read_schedule_sheet,
     schedule_sheet,
 )
-from wardplan.instances.sheets.shapes import Shape
+from wardplan.instances.sheets.shapes import Shape, shape_of
 from wardplan.instances.sheets.writing import Table, as_table, to_csv
 from wardplan.instances.sources import Source, faults_in
-from wardplan.models.calendar import DayLabel
+from wardplan.models.calendar import Calendar, DayLabel
 from wardplan.models.data import Data, Id
 from wardplan.models.events import Disturbance
 from wardplan.models.problem import Problem
@@ -85,14 +88,21 @@ def read_rows(
     encoding: str | None = None,
     sheet: str = SCHEDULE,
 ) -> ScheduleFile:
+    """The rows of a schedule file. Given the `problem`, names in them become its ids."""
+
+    @cache
+    def is_known(text: str) -> bool:
+        return problem is not None and is_named(problem.data, text)
+
     def fill(reader: SheetReader, root: Shape) -> None:
         row = root.fields[SCHEDULE].item
         if row and (found := schedule_sheet(reader, sheet)):
-            read_schedule_sheet(reader, found, kind.kind, row, _ids(problem))
+            read_schedule_sheet(reader, found, kind.kind, row, _ids(problem), is_known)
 
     schema = _file_schema(kind.row_type)
     source = partial(Source, SCHEDULE_FORMATS, lambda _: schema, table=SCHEDULE, fill=fill)
-    found, document = source(encoding=encoding, kind=kind.kind, **_dates(problem)).read(path)
+    how = {"encoding": encoding, "judges_day_numbers": True, **_dates(problem)}
+    found, document = source(kind=kind.kind, **how).read(path)
     if found != kind.kind or SCHEDULE not in document.tree:
         fix = "Give a file that `wardplan solve --out` wrote."
         raise file_error(path, f"is not a schedule for a {kind.kind} problem", fix)
@@ -100,13 +110,36 @@ def read_rows(
         labels = {str(day.index): day.id for day in problem.calendar.days}
         for row in (row for row in document.tree[SCHEDULE] if "day" in row):
             row["day"] = labels.get(str(row["day"]), row["day"])
+    if problem:
+        for table, row_type in (SCHEDULE, kind.row_type), (KEPT_BLANK, _Blank):
+            resolve_names(document, table, shape_of(row_type), problem.data)
     with faults_in(path, document):
         file = validate(schema, document.tree)
+        if problem and not document.numbers_days:
+            _check_day_numbers(file, document, problem.calendar)
     plain, marks = kind.row_type.model_construct, [row.keep for row in file.schedule]
     rows = [plain(**{k: x for k, x in vars(row).items() if k != KEEP}) for row in file.schedule]
     unmarked = all(mark is None for mark in marks) and not file.kept_blank
     kept = [row for row, mark in zip(rows, marks, strict=True) if mark or unmarked]
     return ScheduleFile(rows, kept, file.kept_blank, file.grid_days, file.result, document)
+
+
+def _check_day_numbers(file: Any, document: Document, calendar: Calendar) -> None:
+    """Days count from 0 and people count from 1, so only a file with a day 0 is beyond doubt."""
+    days: list[tuple[KeyPath, Any]] = [((GRID_DAYS, i), x) for i, x in enumerate(file.grid_days)]
+    for table in () if days else (SCHEDULE, KEPT_BLANK):
+        rows = enumerate(getattr(file, table))
+        days += [((table, i, "day"), getattr(row, "day", None)) for i, row in rows]
+    numbered = [(path, day) for path, day in days if isinstance(day, int)]
+    if not numbered or any(day == 0 for _, day in numbered):
+        return
+    path, day = numbered[0]
+    if calendar.dated:
+        fix = f"The problem has dates, so write each day as one, such as {calendar.start}."
+        raise InputError(Fault(f"the day {day} is a bare number", fix, path))
+    if file.grid_days and day == 1:
+        fix = "Days count from 0. If this is the first day, number the columns from 0."
+        warn([document.locate(Fault("the day 1 was read as the second day", fix, path))])
 
 
 def _dates(problem: Problem[Any] | None) -> dict[str, Any]:
@@ -116,6 +149,7 @@ def _dates(problem: Problem[Any] | None) -> dict[str, Any]:
 def read_schedule(
     problem: Problem[Any], path: PathLike, *, encoding: str | None = None, sheet: str = SCHEDULE
 ) -> tuple[Values, list[Violation]]:
+    """A schedule file's values, and what is wrong with it that no variable could hold."""
     file = read_rows(type(problem), path, problem, encoding=encoding, sheet=sheet)
     with faults_in(path, file.document):
         values, violations = problem.assignment(file.rows)

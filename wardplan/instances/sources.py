@@ -12,12 +12,14 @@ from typing import Any
 from wardplan.core.errors import Fault, InputError, suggest
 from wardplan.instances import documents, native
 from wardplan.instances.documents import Document
+from wardplan.instances.doubts import doubts
 from wardplan.instances.files import PathLike, file_error, read_text
 from wardplan.instances.registry import Format, resolve
-from wardplan.instances.sheets.cells import Locale, as_text
+from wardplan.instances.sheets.cells import Locale, shown
 from wardplan.instances.sheets.reading import SheetReader
 from wardplan.instances.sheets.shapes import Shape, shape_of
-from wardplan.instances.sheets.tables import CSV_SUFFIXES, heading, is_workbook, read_sheets
+from wardplan.instances.sheets.sheet import heading
+from wardplan.instances.sheets.tables import CSV_SUFFIXES, is_workbook, read_sheets
 from wardplan.instances.sheets.tidy import Tidier
 from wardplan.models.data import DATE_ORDERS
 
@@ -46,6 +48,7 @@ class Source:
     """How to read a file. `schema` gives the schema for a kind of problem.
 
     For a schedule or events, `kind` is the problem's, and a lone CSV file is the table `table`.
+    With `judges_day_numbers` the caller deals with bare day numbers, and they get no note here.
     """
 
     formats: Mapping[str, Format]
@@ -56,10 +59,17 @@ class Source:
     kind: str | None = None
     dated: bool | None = None
     table: str = ""
+    judges_day_numbers: bool = False
     fill: Callable[[SheetReader, Shape], None] = SheetReader.read_tables
 
     def read(self, path: PathLike) -> tuple[str, Document]:
-        """The kind of problem that the file is about, and its content."""
+        """The kind of problem that the file is about, and its content. Doubts are warned of."""
+        kind, document = self._read(path)
+        located = (x if x.file else document.locate(x) for x in document.notes)
+        documents.warn(x if x.file else replace(x, file=str(path)) for x in located)
+        return kind, document
+
+    def _read(self, path: PathLike) -> tuple[str, Document]:
         known = (*_NATIVE, *_SHEETS, *self.formats)
         if self.format not in (None, *known):
             raise InputError(
@@ -80,10 +90,12 @@ class Source:
         with faults_in(path, document):
             kind, document.tree = native.unwrap(document.tree)
             locale = self._locale(document)
+        root = shape_of(self.schema(kind))
         if locale.date_order:
             tidier = Tidier(locale, in_cells=False)
-            document.tree = tidier.tidy(document.tree, shape_of(self.schema(kind)))
+            document.tree = tidier.tidy_all(document.tree, root)
             document.faults += tidier.faults
+        self._add_doubts(document, root, locale)
         return kind, document
 
     def _from_sheets(self, path: PathLike) -> tuple[str, Document]:
@@ -102,11 +114,17 @@ class Source:
             locale = self._locale(document)
             root = shape_of(self.schema(kind))
             self.fill(reader, root)
-        return kind, reader.finish(root, locale)
+        reader.note_repeats(self.table)
+        self._add_doubts(reader.finish(root, locale), root, locale)
+        return kind, document
+
+    def _add_doubts(self, document: Document, root: Shape, locale: Locale) -> None:
+        dated = locale.dated and not self.judges_day_numbers
+        document.notes += doubts(document.tree, root, dated=dated)
 
     def _locale(self, document: Document) -> Locale:
         stated = document.tree.pop("date_order", None) or self.date_order
-        order = stated and heading(as_text(stated)).replace("_", "-")
+        order = stated and heading(shown(stated)).replace("_", "-")
         if order and order not in DATE_ORDERS:
             fix = f"Write {' or '.join(DATE_ORDERS)}."
             raise InputError(Fault(f"{stated!r} is not a date order", fix, ("date_order",)))

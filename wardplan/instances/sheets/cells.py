@@ -11,8 +11,9 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
+from wardplan.instances.sheets.formatted import ErrorCell, Percent, TwoDecimals, Wrapped
 from wardplan.instances.sheets.shapes import Shape
-from wardplan.instances.sheets.tables import ErrorCell, heading
+from wardplan.instances.sheets.sheet import EPOCH, heading
 from wardplan.models.data import DATE_ORDERS, NUMERIC_DATE, parse_date
 
 _YES = {
@@ -35,31 +36,56 @@ _YES = {
     "✔",
 }
 _NO = {"no", "n", "false", "f", "0", "off", "nein", "nee", "non", "não", "falsch", "faux"}
-_EPOCH = dt.datetime(1899, 12, 30)
 # Spreadsheets count days from the epoch. These numbers are the years 1954 to 2119.
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")
 _FULL_WIDTH = re.compile("[\uff0c-\uff19]+")
 
+_DURATION = re.compile(r"(\d{1,4}):([0-5]\d)(?::00)?")
+_DAY = dt.timedelta(days=1)
+
+
+def unit_of(key: str) -> str | None:
+    """What a number counts, by its key's name: `break_minutes`, `hours_per_week`, `min_share`."""
+    return next((x for x in ("hours", "minutes", "share") if x in key.split("_")), None)
+
 
 def flag(text: str) -> bool:
+    """Yes or no, in any of the usual spellings."""
     if text.casefold() not in _YES | _NO:
         raise ValueError("Write yes or no")
     return text.casefold() in _YES
 
 
 def as_text(cell: Any) -> str:
+    """A cell as it would be typed. Raises ValueError for one that has no value to give."""
     if isinstance(cell, ErrorCell):
-        raise ValueError("The cell shows an error. Mend its formula")
+        raise ValueError(cell.fix)
     if isinstance(cell, dt.timedelta):
         minutes = round(cell.total_seconds() / 60)
         return f"{minutes // 60:02}:{minutes % 60:02}"
     if isinstance(cell, dt.time):
-        return as_text(dt.datetime.combine(_EPOCH, cell) - _EPOCH)
+        return as_text(dt.datetime.combine(EPOCH, cell) - EPOCH)
     if isinstance(cell, dt.datetime):
         return f"{cell + dt.timedelta(seconds=30):%Y-%m-%d %H:%M}".removesuffix(" 00:00")
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def shown(cell: Any) -> str:
+    """A cell as a message quotes it."""
+    return str(cell) if isinstance(cell, ErrorCell | Percent) else as_text(cell)
+
+
+def _in_unit(cell: Any, hours: int, minutes: int, unit: str) -> str:
+    if isinstance(cell, Wrapped) or getattr(cell, "second", 0) not in (0, 59):
+        raise ValueError(f"The cell's format hides part of this time. Write a number of {unit}")
+    if unit == "minutes" and hours >= 10:
+        raise ValueError("It could be hours or minutes. Write a number of minutes")
+    if isinstance(cell, dt.timedelta) and hours >= 96 and not (hours % 12 or minutes):
+        # A spreadsheet takes a plain number in such a cell for days.
+        raise ValueError(f"It could be {hours} or {hours / 24:g}. Format the cell as a number")
+    return as_text((60 * hours + minutes) / (60 if unit == "hours" else 1))
 
 
 @dataclass(frozen=True)
@@ -69,23 +95,43 @@ class Locale:
     date_order: str | None = None
     dated: bool = True
     decimal_comma: bool = False
+    epoch: dt.datetime = EPOCH
 
-    def scalar(self, cell: Any, shape: Shape) -> Any:
+    def scalar(self, cell: Any, shape: Shape, key: str = "") -> Any:
+        """The cell as the value of `key`, whose schema has that shape."""
         text = as_text(cell)
         match shape.kind:
             case "number":
-                return self.number(text) if isinstance(cell, str) else text
+                return self.amount(cell, unit_of(key))
             case "flag":
                 return flag(text)
             case "clock":
                 return self.clock(cell, text)
             case "moment" if not self.dated:
                 return text
+            case "moment" if isinstance(cell, dt.datetime):
+                # As an end, midnight is a day sooner than the date alone.
+                return text if " " in text else f"{text} 00:00"
             case "date" | "day" | "moment":
                 return self.dates(text)
         return next((x for x in shape.choices if heading(x) == heading(text)), text)
 
+    def amount(self, cell: Any, unit: str | None) -> str:
+        """A number in its unit: 1:30 is 90 minutes or 1.5 hours, and 50% is a share of 0.5."""
+        text = as_text(cell)
+        if unit in ("hours", "minutes"):
+            if isinstance(cell, Percent):
+                raise ValueError(f"Write a number of {unit}, and not a percentage")
+            if match := _DURATION.fullmatch(text):
+                return _in_unit(cell, int(match[1]), int(match[2]), unit)
+            if isinstance(cell, TwoDecimals) and round(cell, 2) == cell:
+                return f"{cell:.2f}"
+        if unit == "share" and (match := re.fullmatch(r"(\d+(?:[.,]\d+)?) ?%", text)):
+            return as_text(float(match[1].replace(",", ".")) / 100)
+        return self.number(text) if isinstance(cell, str) else text
+
     def number(self, text: str) -> str:
+        """With a decimal point, and nothing between the thousands."""
         text = unicodedata.normalize("NFKC", text) if _FULL_WIDTH.fullmatch(text) else text
         text = re.sub(r"(?<=\d)[\s'](?=\d{3}\b)", "", text.replace("\u2212", "-"))
         if re.fullmatch(r"-?\d(\.\d+)?[eE]\+\d\d?", text):
@@ -103,6 +149,8 @@ class Locale:
 
     def clock(self, cell: Any, text: str) -> str:
         """A time may come as a share of a day, or with the epoch's date in front."""
+        if isinstance(cell, Wrapped):
+            return as_text(cell % _DAY)
         if isinstance(cell, dt.datetime) and cell.year <= 1900:
             return as_text(cell.time())
         if not re.fullmatch(r"0([.,]\d+)?", text):
@@ -118,7 +166,7 @@ class Locale:
     def dates(self, text: str) -> str:
         """Each date in the text, year first."""
         if _SERIAL.fullmatch(text):
-            return as_text(_EPOCH + dt.timedelta(float(text.replace(",", "."))))
+            return as_text(self.epoch + dt.timedelta(float(text.replace(",", "."))))
         return NUMERIC_DATE.sub(self._date, text)
 
     def _date(self, match: re.Match[str]) -> str:

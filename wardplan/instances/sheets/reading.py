@@ -5,23 +5,33 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from wardplan.core.errors import Fault, KeyPath, suggest
 from wardplan.instances import native
 from wardplan.instances.documents import Document
-from wardplan.instances.sheets.cells import Locale, as_text
+from wardplan.instances.sheets.asides import label_of, without_asides
+from wardplan.instances.sheets.cells import Locale, shown
+from wardplan.instances.sheets.formatted import ErrorCell
 from wardplan.instances.sheets.shapes import Shape
-from wardplan.instances.sheets.tables import Sheet, column_letters, heading, is_note
+from wardplan.instances.sheets.sheet import (
+    EPOCH,
+    Cells,
+    Row,
+    Sheet,
+    column_letters,
+    heading,
+    is_note,
+)
 from wardplan.instances.sheets.tidy import Tidier
 
 SETTINGS = "settings"
 # In a sheet such as `patients.appointments`, the column that names the patient.
 PARENT = "for"
+_PAIR = ["id", "value"]
 _ENVELOPE = "wardplan", "problem", "date_order"
 _VERSION_MARK = re.compile(r"#_wardplan_(\S+)")
-
-Cells = dict[str, tuple[Any, str]]
 
 
 class SheetReader:
@@ -31,7 +41,10 @@ class SheetReader:
         self.sheets: dict[str, Sheet] = {}
         self.document = Document({}, own_keys=False)
         self.faults = self.document.faults
+        self.notes = self.document.notes
         self.decimal_comma = False
+        self._epoch = sheets[0].epoch if sheets else EPOCH
+        self._tables: dict[str, list[tuple[int, Cells]]] = {}
         for sheet in sheets:
             if (name := heading(sheet.name)) in self.sheets:
                 self.faults.append(sheet.fault(f"there is another table {name!r}", "Keep one."))
@@ -47,18 +60,27 @@ class SheetReader:
         starts = (number for number, cells in sheet.rows if heading(_first(cells)) in names)
         first = min(starts, default=header[0])
         first -= len(sheet.rows_on_top_of(first))
+        read: list[Row] = []
         for number, cells in sheet.rows:
             filled = [(i, cell) for i, cell in enumerate(cells) if cell is not None]
             key, after = heading(filled[0][1]), cells[filled[0][0] + 1 :]
-            if number < first or key == "setting" or is_note(key) or not filled[1:]:
+            if number < first or key == "setting" or is_note(key):
                 continue
+            if not filled[1:]:
+                if re.fullmatch(r"[a-z_.]+ ?[:=].+", text := str(filled[0][1])):
+                    fix = "Put a setting's name and its value in two cells. A note starts with #."
+                    self.notes.append(sheet.fault(f"{text!r} was passed over", fix, number))
+                continue
+            read.append((number, cells))
             if any(cell is not None and not str(cell).startswith("#") for cell in after[1:]):
                 fix = "Put the value in one cell, next to its name. A note starts with #."
                 self.faults.append(sheet.fault(f"{key} has more than one value", fix, number))
             if after[0] is not None:
                 self.put((), key, after[0], sheet, sheet.place(number, f"value of {key}"))
+        self.notes += sheet.seemingly_removed(read, range(len(header[1])))
 
     def put(self, path: KeyPath, dotted: str, value: Any, sheet: Sheet, place: str) -> None:
+        """Set the key `dotted` under `path`, and remember its cell."""
         *outer, last = full = (*path, *dotted.split("."))
         node = self.document.tree
         for key in outer:
@@ -94,12 +116,19 @@ class SheetReader:
         for number, _ in sheet.rows_on_top_of(top)[:1]:
             fix = "Move the header to the top. If this is a title, put an empty row under it."
             self.faults.append(sheet.fault("there is a row above the header", fix, number))
+        read = {i for i, key in enumerate(keys) if key and known(header[i])}
+        self.notes += sheet.seemingly_removed(rows, sorted(read))
+        columns = [f"{column_letters(i)} ({shown(cell)})" for i, cell in enumerate(header)]
         for number, row in rows:
+            if _is_header(row, known, names):
+                fix = "Keep one table to a sheet, under one header."
+                self.faults.append(sheet.fault("a second header starts here", fix, number))
+                return
             cells: Cells = {}
             for i, cell in ((i, cell) for i, cell in enumerate(row) if cell is not None):
                 key = keys[i] if i < len(keys) else ""
-                column = f"{column_letters(i)} ({as_text(header[i])})" if key else column_letters(i)
-                if key and known(header[i]) and keys.count(key) == 1:
+                column = columns[i] if key else column_letters(i)
+                if i in read and keys.count(key) == 1:
                     cells[key] = cell, sheet.place(number, column)
                 elif not key:
                     fix = (
@@ -108,6 +137,10 @@ class SheetReader:
                     self.faults.append(
                         sheet.fault(f"{str(cell)!r} has no heading", fix, number, column)
                     )
+                elif isinstance(header[i], ErrorCell) and i not in refused:
+                    refused.add(i)
+                    fix = f"{header[i].fix}."
+                    self.faults.append(sheet.fault("the heading is not valid", fix, top, column))
                 elif not is_note(key) and i not in refused:
                     refused.add(i)
                     twice = known(header[i])
@@ -124,23 +157,65 @@ class SheetReader:
                 yield number, cells
 
     def read_tables(self, root: Shape) -> None:
-        """Parents first, so that a child's rows find theirs."""
-        for name, sheet in sorted(self.sheets.items(), key=lambda item: item[0].count(".")):
-            shape, (outer, _, inner) = root.at(name), name.partition(".")
+        """Add each sheet that is a table of the schema. Any other is a fault, unless hidden."""
+        for name, sheet in self.sheets.items():
+            shape, inner = root.at(name), "." in name
             if shape and shape.kind == "map" and not inner:
-                self._read_map(name, sheet)
+                self._tables[name] = list(self.rows(sheet, lambda x: heading(x) in _PAIR, _PAIR))
             elif shape and shape.item and shape.is_table:
-                self._read_list(sheet, shape.item, outer, inner)
-            elif not is_note(name) and (sheet.rows or (sheet.text or "").strip()):
+                self._tables[name] = self._list_rows(sheet, shape.item, inner)
+            elif not (is_note(name) or sheet.hidden) and (sheet.rows or (sheet.text or "").strip()):
                 fix = (
                     f"{suggest(name, [SETTINGS, *table_names(root)])} A note's name starts with #."
                 )
                 self.faults.append(sheet.fault(f"there is no table {sheet.name!r}", fix))
+        # Parents first, so that a child's rows find theirs.
+        for name in sorted(self._tables, key=lambda name: name.count(".")):
+            sheet, shape = self.sheets[name], root.at(name)
+            rows = without_asides(sheet, self._tables[name], "id", self._is_used, self.notes)
+            if rows and sheet.hidden:
+                fix = "If it should not count, delete it or start its name with #."
+                self.notes.append(sheet.fault("the sheet is hidden, but was read", fix))
+            (self._read_list if shape and shape.is_table else self._read_map)(name, sheet, rows)
 
-    def _read_map(self, name: str, sheet: Sheet) -> None:
-        names, found = ["id", "value"], dict[str, Any]()
-        for number, cells in self.rows(sheet, lambda cell: heading(cell) in names, names):
-            key = as_text(cells["id"][0]) if "id" in cells else None
+    def _list_rows(self, sheet: Sheet, item: Shape, inner: bool) -> list[tuple[int, Cells]]:
+        def known(cell: Any) -> bool:
+            return item.at(heading(cell)) is not None or (inner and heading(cell) == PARENT)
+
+        return list(self.rows(sheet, known, [*[PARENT] * inner, *item.fields]))
+
+    def _is_used(self, name: str) -> bool:
+        return name in self._references
+
+    @cached_property
+    def _references(self) -> set[str]:
+        """Every item of a cell that may refer to a row, in whichever table."""
+        found = set[str]()
+        for rows in self._tables.values():
+            for cells in (cells for _, cells in rows if not label_of(cells)):
+                # The ids of a map, such as the history, are another table's.
+                own = ("name", "tags", *["id"] * (list(cells) != _PAIR))
+                for text in (str(x) for key, (x, _) in cells.items() if key not in own):
+                    items = [text, *re.split(r'[][{}",;:=\n]', text)]
+                    found.update(item.strip().removeprefix("not ") for item in items)
+        return found
+
+    def note_repeats(self, name: str) -> None:
+        """Note each row of that table that is the same as an earlier one."""
+        first: dict[tuple[Any, ...], int] = {}
+        for number, cells in self._tables.get(name, ()):
+            earlier = first.setdefault(tuple((key, x) for key, (x, _) in cells.items()), number)
+            if earlier != number:
+                problem, fix = (
+                    f"this repeats row {earlier}",
+                    "Both count. Delete one if it is a slip.",
+                )
+                self.notes.append(self.sheets[name].fault(problem, fix, number))
+
+    def _read_map(self, name: str, sheet: Sheet, rows: list[tuple[int, Cells]]) -> None:
+        found = dict[str, Any]()
+        for number, cells in rows:
+            key = shown(cells["id"][0]) if "id" in cells else None
             if key is None or key in found:
                 problem = f"{key!r} is listed twice" if key else "the id is blank"
                 self.faults.append(sheet.fault(problem, "Give each id one row.", number))
@@ -152,25 +227,24 @@ class SheetReader:
         if found:
             self.put((), name, found, sheet, sheet.place())
 
-    def _read_list(self, sheet: Sheet, item: Shape, outer: str, inner: str) -> None:
-        def known(cell: Any) -> bool:
-            return item.at(heading(cell)) is not None or (bool(inner) and heading(cell) == PARENT)
-
+    def _read_list(self, name: str, sheet: Sheet, rows: list[tuple[int, Cells]]) -> None:
+        outer, _, inner = name.partition(".")
         parents = self.document.tree.get(outer)
-        rows = enumerate(parents if inner and isinstance(parents, list) else ())
-        positions = {as_text(row["id"]): i for i, row in rows if "id" in row}
+        listed = enumerate(parents if inner and isinstance(parents, list) else ())
+        positions = {shown(row["id"]): i for i, row in listed if "id" in row}
         lists: dict[KeyPath, list[Any]] = {}
-        for number, cells in self.rows(sheet, known, [*[PARENT] * bool(inner), *item.fields]):
+        for number, cells in rows:
             path: KeyPath = ()
             if inner:
-                parent, place = cells.pop(PARENT, ("", sheet.place(number, PARENT)))
-                if as_text(parent) not in positions:
-                    problem = f"{outer} has no id {as_text(parent)!r}"
+                parent, place = cells.get(PARENT, ("", sheet.place(number, PARENT)))
+                cells = {key: cell for key, cell in cells.items() if key != PARENT}
+                if shown(parent) not in positions:
+                    problem = f"{outer} has no id {shown(parent)!r}"
                     self.faults.append(
                         Fault(problem, suggest(parent, positions), file=sheet.file, cell=place)
                     )
                     continue
-                path = outer, positions[as_text(parent)]
+                path = outer, positions[shown(parent)]
             if path not in lists:
                 lists[path], before = [], len(self.faults)
                 self.put(path, inner or outer, lists[path], sheet, sheet.place())
@@ -181,6 +255,7 @@ class SheetReader:
     def add_row(
         self, path: KeyPath, rows: list[Any], sheet: Sheet, number: int, cells: Cells
     ) -> None:
+        """Append a row to `rows`, which is the list at `path`."""
         path = (*path, len(rows))
         rows.append({})
         self.document.cells[path] = sheet.file, sheet.place(number)
@@ -188,10 +263,20 @@ class SheetReader:
             self.put(path, key, cell, sheet, place)
 
     def finish(self, root: Shape, locale: Locale) -> Document:
-        tidier = Tidier(replace(locale, decimal_comma=self.decimal_comma))
-        self.document.tree = tidier.tidy(self.document.tree, root)
+        """The document, with each cell in the form that its key takes."""
+        tidier = Tidier(replace(locale, decimal_comma=self.decimal_comma, epoch=self._epoch))
+        self.document.tree = tidier.tidy_all(self.document.tree, root)
         self.faults += tidier.faults
+        self.notes += tidier.notes
         return self.document
+
+
+def _is_header(row: list[Any], known: Callable[[Any], bool], names: list[str]) -> bool:
+    filled = [cell for cell in row if cell is not None]
+    if len(filled) < 2 or heading(filled[0]) not in names:
+        return False
+    headings = set(map(heading, filled))
+    return len(headings) == len(filled) and all(known(x) or is_note(heading(x)) for x in filled)
 
 
 def _first(cells: list[Any]) -> Any:
@@ -208,6 +293,7 @@ def child_tables(item: Shape, prefix: str = "") -> Iterator[str]:
 
 
 def table_names(root: Shape) -> Iterator[str]:
+    """The sheets that a schema has, besides `settings`."""
     for key, shape in root.fields.items():
         if shape.is_table or shape.kind == "map":
             yield key

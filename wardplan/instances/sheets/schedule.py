@@ -7,10 +7,13 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from wardplan.instances.sheets.cells import as_text, flag
-from wardplan.instances.sheets.reading import Cells, SheetReader
+from wardplan.core.errors import Fault
+from wardplan.instances.sheets.asides import without_asides
+from wardplan.instances.sheets.cells import as_text, flag, shown
+from wardplan.instances.sheets.formatted import ErrorCell
+from wardplan.instances.sheets.reading import SheetReader
 from wardplan.instances.sheets.shapes import Shape
-from wardplan.instances.sheets.tables import Sheet, heading
+from wardplan.instances.sheets.sheet import Cells, Sheet, column_letters, heading
 from wardplan.models.data import NUMERIC_DATE, parse_date
 
 SCHEDULE, KEEP, KEPT_BLANK, GRID_DAYS = "schedule", "keep", "kept_blank", "grid_days"
@@ -47,26 +50,45 @@ def _is_day(cell: Any) -> bool:
 
 
 def read_schedule_sheet(
-    reader: SheetReader, sheet: Sheet, kind: str, row: Shape, ids: Collection[str]
+    reader: SheetReader,
+    sheet: Sheet,
+    kind: str,
+    row: Shape,
+    ids: Collection[str],
+    is_known: Callable[[str], bool],
 ) -> None:
-    """`ids` are those that a cell may end in, so that one that ends in * is not taken for kept."""
+    """Add the sheet's entries to the reader's document.
+
+    `ids` are those that a cell may end in, so that one that ends in * is not taken for kept.
+    `is_known` says if the problem has something of that name, so that its row is no total.
+    """
     grid, tree = GRIDS.get(kind), reader.document.tree
     tree[SCHEDULE], tree[KEPT_BLANK] = [], []
 
     def known(cell: Any) -> bool:
         return heading(cell) in row.fields or (grid is not None and _is_day(cell))
 
-    header = sheet.table(lambda cell: heading(cell) in row.fields)[0][1]
+    top, header = sheet.table(lambda cell: heading(cell) in row.fields)[0]
     days = {heading(cell): cell for cell in header if grid and _is_day(cell)}
     tree[GRID_DAYS] = list(days.values())
     if not header:
         reader.faults.append(sheet.fault("there is no schedule in it", "Give the whole table."))
-    for number, cells in reader.rows(sheet, known, list(row.fields)):
+    for position, key in enumerate(days):
+        column = f"{column_letters([*map(heading, header)].index(key))} ({shown(days[key])})"
+        reader.document.cells[GRID_DAYS, position] = sheet.file, sheet.place(top, column)
+    rows = list(reader.rows(sheet, known, list(row.fields)))
+    rows = without_asides(sheet, rows, grid.across if grid and days else "", is_known, reader.notes)
+    first_rows: dict[Any, int] = {}
+    for number, cells in rows:
         if KEEP in map(heading, header):
             cells.setdefault(KEEP, ("no", sheet.place(number)))
         if not (grid and days):
             reader.add_row((SCHEDULE,), tree[SCHEDULE], sheet, number, cells)
         elif grid.across in cells:
+            name = shown(cells[grid.across][0])
+            if (first := first_rows.setdefault(name, number)) != number:
+                problem, fix = f"{name!r} is in row {first} too", "Both rows were read. Keep one."
+                reader.notes.append(sheet.fault(problem, fix, number))
             _read_grid_row(reader, sheet, number, cells, days, grid, ids)
         elif not all(isinstance(cells[key][0], int) or key == KEEP for key in cells):
             fix = "Fill it in. Only the totals under the grid have none."
@@ -84,10 +106,14 @@ def _read_grid_row(
 ) -> None:
     for key, day in days.items():
         cell, place = cells.get(key, ("", sheet.place(number, as_text(day))))
+        keep, keep_place = cells.get(KEEP, ("no", ""))
         try:
-            text, whole_row = as_text(cell), flag(as_text(cells.get(KEEP, ("no",))[0]))
+            text, whole_row = as_text(cell), flag(as_text(keep))
         except ValueError as error:
-            reader.faults.append(sheet.fault("a cell is not valid", f"{error}.", number))
+            cell, place = (cell, place) if isinstance(cell, ErrorCell) else (keep, keep_place)
+            reader.faults.append(
+                Fault(f"{shown(cell)!r} is not valid", f"{error}.", file=sheet.file, cell=place)
+            )
             return
         marked = text.endswith(MARK) and not {text, re.split("[+:]", text)[-1].strip()} & {*ids}
         text = text.removesuffix(MARK).strip() if marked else text
@@ -103,7 +129,8 @@ def _read_grid_row(
 
 
 def schedule_sheet(reader: SheetReader, name: str) -> Sheet | None:
-    """The sheet of that name; or for the schedule, a workbook's only sheet whatever its name."""
-    if heading(name) not in reader.sheets and name == SCHEDULE and len(reader.sheets) == 1:
-        return next(iter(reader.sheets.values()))
+    """The sheet of that name; or for the schedule, a workbook's only visible sheet."""
+    visible = [sheet for sheet in reader.sheets.values() if not sheet.hidden]
+    if heading(name) not in reader.sheets and name == SCHEDULE and len(visible) == 1:
+        return visible[0]
     return reader.sheets.get(heading(name))

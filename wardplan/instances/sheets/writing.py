@@ -13,7 +13,7 @@ from typing import Any
 from wardplan.core.errors import Fault, InputError
 from wardplan.instances.sheets.reading import PARENT, SETTINGS, table_names
 from wardplan.instances.sheets.shapes import Shape
-from wardplan.instances.sheets.tables import FORMULA
+from wardplan.instances.sheets.sheet import FORMULA
 
 # A header, and then the rows.
 Table = list[list[Any]]

@@ -42,8 +42,15 @@ def history_from(
     for day, row in before:
         if row.shift != OFF:
             worked.setdefault((row.person, day), []).append((row.shift, row.task))
-    if gone := sorted({name for name, _ in worked} - roster.directory.by_id.keys()):
+    staff = roster.directory.by_id.keys()
+    if staff.isdisjoint(row.person for row in rows):
+        problem = f"nobody in it is on the staff: it has {rows[0].person!r}"
+        fix = f"Give each person's id, such as {roster.people[0].id!r}, or their whole name."
+        raise InputError(Fault(problem, fix))
+    if gone := sorted({name for name, _ in worked} - staff):
         message = f"The history has people who are not on the staff now: {', '.join(gone)}."
+        if absent := sorted(staff - {row.person for row in rows}):
+            message += f" It has no shift for {', '.join(absent)}, who count as having been off."
         warnings.warn(message, InputWarning, stacklevel=2)
     past = range(min(day for day, _ in before), 0)
     return {p.id: tuple(label(worked.get((p.id, day), ())) for day in past) for p in roster.people}

@@ -1,0 +1,178 @@
+"""Finds the rows of a table that are for the reader: totals, group headings and footnotes.
+
+A real item can look like any of these, so each is reported, and none is passed over on its
+wording alone if the rest of the file refers to it.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from wardplan.core.errors import Fault
+from wardplan.instances.sheets.sheet import Cells, Sheet
+
+_GRADE = r"(?:band|grade)\s*(?:\d+[a-d]?|[a-i])(?:'?s)?"
+_ROLES = (
+    r"(?:nurse|sister|hca|hcsw|rn|doctor|consultant|registrar|surgeon|anaesthetist|assistant"
+    r"|worker|student|senior|junior|manager)s|staff|midwives"
+)
+_COUNTED = rf"hours|hrs|minutes|mins|[wf]te|beds|cases|patients|on duty|{_GRADE}|{_ROLES}"
+_TOTAL = re.compile(
+    rf"\W*(?:(?:grand|{_COUNTED})\s+)?totals?(?:\W+(?:for .*|per .*|{_COUNTED}))*\W*"
+    r"|.*\bsub[- ]?totals?\b.*|(?:average|head ?count|gesamt|\w*summe|totaal|totale)\W*",
+    re.IGNORECASE,
+)
+_OPERATION = r"hip|knee|shoulder|elbow|ankle|joint|body|replacement|\w+(?:tomy|plasty)"
+# These may be names too, so they need a figure that adds up.
+_PERHAPS_TOTAL = re.compile(
+    rf"(?!.*\b(?:{_OPERATION})\b).*\btotals?\b.*|(?:sum|all)\b.*", re.IGNORECASE
+)
+_GROUP = re.compile(rf"{_GRADE}|(?:[\w-]+\s+){{0,3}}(?:{_ROLES})|.+:|[-=*_]{{2}}.*", re.IGNORECASE)
+_FOOTNOTE = re.compile(
+    r"[*#†]\s.*|(?:n\.?b\.?|notes?|key|(?:last )?updated|printed|version)[\s:].+", re.IGNORECASE
+)
+# Ids for posts that nobody holds yet, which rightly have no other cell.
+_PLACEHOLDER = re.compile(r"bank|agency|locum|vacan|temp|float|pool|spare|extra|new|tb[acd]", re.I)
+_FIGURE = re.compile(r"-?\d[\d.,:]*%?(?: \w+)?")
+_SENTENCE_WORDS = 5
+
+
+class _Verdict(NamedTuple):
+    what: str
+    is_sure: bool = True
+
+
+def label_of(cells: Cells) -> str | None:
+    """A row's one piece of text, if all else in it is figures."""
+    texts = set(_texts(cells))
+    return texts.pop() if len(texts) == 1 else None
+
+
+def _texts(cells: Cells) -> list[str]:
+    return [x for x, _ in cells.values() if isinstance(x, str) and not _FIGURE.fullmatch(x)]
+
+
+def without_asides(
+    sheet: Sheet,
+    rows: list[tuple[int, Cells]],
+    key: str,
+    is_used: Callable[[str], bool],
+    notes: list[Fault],
+) -> list[tuple[int, Cells]]:
+    """The rows that are data. Each other row, and each that is in doubt, adds to `notes`.
+
+    `key` is the column that names a row, and `is_used` says if the name is used elsewhere.
+    """
+    table, kept = _Table(sheet, rows, key), []
+    for position, (number, cells) in enumerate(rows):
+        label, verdict = table.judge(position)
+        if verdict and is_used(label):
+            # A rule that names "Band 6" may well mean the people under that heading.
+            verdict = verdict._replace(is_sure=False) if re.match(_GRADE, label, re.I) else None
+        if verdict and verdict.is_sure:
+            problem = f"{label!r} looks like {verdict.what}, so the row was passed over"
+            fix = "Delete the row. If it is data, fill in more of it, such as its name."
+            notes.append(sheet.fault(problem, fix, number))
+            continue
+        if verdict:
+            problem = f"{label!r} may be {verdict.what}, but the row was read as data"
+            fix = "If it is not data, delete the row. If it is, fill in more of it."
+            notes.append(sheet.fault(problem, fix, number))
+        kept.append((number, cells))
+    return kept
+
+
+class _Table:
+    def __init__(self, sheet: Sheet, rows: list[tuple[int, Cells]], key: str) -> None:
+        self._sheet, self._rows, self._key = sheet, rows, key
+        self._banners = {top for left, top, right, _ in sheet.merged if right > left}
+        full = [cells for i, (_, cells) in enumerate(rows) if not self._is_bare(i)]
+        names = [str(cells[key][0]) for cells in full if key in cells and _texts(cells)[1:]]
+        self._most_words = max((len(name.split()) for name in names), default=1)
+        self._forms = set(map(_form, names))
+        # Are the rows mostly described, so that one with only an id stands out?
+        self._described = 2 * len(full) >= len(rows) and len(full) > 1
+
+    def judge(self, position: int) -> tuple[str, _Verdict | None]:
+        cells = self._rows[position][1]
+        if self._is_total(position, texts := _texts(cells)):
+            return texts[0], _Verdict("a total")
+        if texts and self._key in cells and self._is_bare(position):
+            return texts[0], self._judge_bare(position, texts[0])
+        return "", None
+
+    def _is_bare(self, position: int) -> bool:
+        number, cells = self._rows[position]
+        merged = number in self._banners and len({x for x, _ in cells.values()}) == 1
+        return len(cells) == 1 or merged
+
+    def _is_total(self, position: int, texts: list[str]) -> bool:
+        if not texts or len(self._rows) == 1:
+            return False
+        if _TOTAL.fullmatch(texts[0]):
+            return len(set(texts)) == 1 or self._adds_up(position)
+        return (
+            len(texts) == 1 and bool(_PERHAPS_TOTAL.fullmatch(texts[0])) and self._adds_up(position)
+        )
+
+    def _adds_up(self, position: int) -> bool:
+        """Is each of its figures the sum of two or more that run down to it?"""
+        figures = {k: n for k, (x, _) in self._rows[position][1].items() if (n := _number(x))}
+        above = [cells for _, cells in reversed(self._rows[:position])]
+
+        def is_sum(key: str) -> bool:
+            total, count = 0.0, 0
+            for cells in above:
+                if key in cells and not _PERHAPS_TOTAL.fullmatch(label_of(cells) or ""):
+                    total, count = total + _number(cells[key][0]), count + 1
+                    if count > 1 and math.isclose(total, figures[key]):
+                        return True
+            return False
+
+        return bool(figures) and all(map(is_sum, figures))
+
+    def _judge_bare(self, position: int, label: str) -> _Verdict | None:
+        number, words = self._rows[position][0], len(label.split())
+        after_gap = position > 0 and number > self._rows[position - 1][0] + 1
+        least_words = max(_SENTENCE_WORDS - after_gap, self._most_words + 2)
+        is_prose = words >= least_words and (after_gap or self._described)
+        if _FOOTNOTE.fullmatch(label) or is_prose:
+            return _Verdict("a note")
+        stands_out = self._described and _form(label) not in self._forms
+        stands_out &= bool(self._forms) and not _PLACEHOLDER.match(label)
+        if position + 1 == len(self._rows):
+            if re.fullmatch(_GRADE, label, re.I) and position:
+                return _Verdict("a heading", is_sure=False)
+            return _Verdict("a note", is_sure=False) if after_gap and stands_out else None
+        below, cells = self._rows[position + 1]
+        if _GROUP.fullmatch(label) and not self._all_groups():
+            is_post = _PLACEHOLDER.match(label) and self._is_bare(position + 1)
+            return _Verdict("a heading", is_sure=not is_post)
+        if self._is_bare(position + 1) and number not in self._banners:
+            return None
+        if any(number in x and below not in x for x in (self._banners, self._sheet.bold_rows)):
+            return _Verdict("a heading")
+        # Among codes such as N01, each with a name, a lone word is no item.
+        if stands_out and "name" in cells and all("9" in form for form in self._forms):
+            return _Verdict("a heading", is_sure=after_gap or not position)
+        return None
+
+    def _all_groups(self) -> bool:
+        """Where every id is worded as a group, groups are what the table lists."""
+        names = (str(cells.get(self._key, ("",))[0]) for _, cells in self._rows)
+        return all(map(_GROUP.fullmatch, names))
+
+
+def _form(name: str) -> str:
+    """The pattern of an id: `a9` for N01 and for HCA7, and `a a` for Ann Lee."""
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", name))
+
+
+def _number(cell: Any) -> float:
+    try:
+        return float(cell.replace(",", ".") if isinstance(cell, str) else cell)
+    except (TypeError, ValueError):
+        return 0.0
