@@ -138,6 +138,12 @@ def test_the_format_tells_midnight_from_the_whole_day(shown, end):
     assert clinic.data.workplaces[0].closed[0].end == end
 
 
+def test_a_period_from_a_midnight_to_itself_is_that_day():
+    closed = [["for", "start", "end"], ["CT", *[dt.datetime(2027, 3, 2)] * 2]]
+    clinic = wp.load(workbook(CLINIC | {"workplaces.closed": closed}))
+    assert clinic.data.workplaces[0].closed[0].end == dt.date(2027, 3, 2)
+
+
 def test_serial_numbers_count_from_the_workbooks_own_epoch():
     tables = WARD | {"settings": settings("roster", start=44985)}
     path = workbook(tables, lambda book: setattr(book, "epoch", CALENDAR_MAC_1904))
@@ -187,6 +193,10 @@ def test_what_is_hidden_or_struck_out_is_read_with_a_note():
         (1, [["Team Red"]]),
         (4, [["* works term time"]]),
         (4, [[], ["Checked by Jo on Friday"]]),
+        (4, [["Prepared by", "Jo"]]),
+        (4, [["Notes:"], ["Ann leaves in May"]]),
+        (4, [[], ["FT = full time"], ["PT = part time"]]),
+        (2, [["-----"]]),
     ],
 )
 def test_totals_headings_and_footnotes_are_not_people(save, position, rows):
@@ -230,6 +240,13 @@ def test_a_second_header_is_never_a_row():
     assert ids(wp.load(folder(WARD | {"staff": [*STAFF, ["ID", "Name", "Hours per week"]]}))) == IDS
     with pytest.raises(wp.InputError, match="row 5: a second header"):
         wp.load(folder(WARD | {"staff": [*STAFF, ["name", "id"], ["Di", "N04"]]}))
+    with pytest.raises(wp.InputError, match="row 4: a second header"):
+        wp.load(folder(WARD | {"staff": [["id", "name"], ["N04", "Di"], [], *STAFF]}))
+
+
+def test_a_table_that_was_not_saved_as_csv_gets_a_note():
+    Path(folder(WARD), "pins.xlsx").touch()
+    assert "pins.xlsx: this was not read" in noted(wp.load, "p")[1]
 
 
 @pytest.mark.parametrize("cell", ["1:30", dt.time(1, 30), dt.timedelta(minutes=90)])
@@ -274,6 +291,8 @@ def test_a_share_may_be_a_percentage(cell):
         ({"rules": [["rule", "min", "weight"], ["cover", 1, "1.000"]]}, "was read as 1."),
         ({"staff": [["id", "hours_per_week"], ["A", (37.3, "0.00")]]}, "37 hours 18 minutes"),
         ({"staff": [["id"], [dt.date(2027, 2, 1)]]}, "the cell is a date"),
+        ({"staff": [["id"], ["Ann"], ["Bo is away in May"]]}, "may be a note"),
+        ({"history": [["id", "value"], ["N01", "E,,L"]]}, "without its empty place"),
         ({"staff": [["id"], ["1.23457E+11"]]}, "may not be what was typed"),
         ({"shifts": [["id", "start", "end"], ["E", 7.25, "15:00"]]}, "read as 07:25"),
         ({"settings": [*WARD["settings"], ["timezone: Europe/Paris"]]}, "was passed over"),
@@ -363,6 +382,11 @@ def test_a_name_that_two_people_have_is_refused():
 def test_a_history_of_strangers_is_refused(ward):
     with pytest.raises(wp.InputError, match="nobody in it is on the staff"):
         wp.load("p", history=table(["person", "2027-02-28"], ["A. Lee", "L"]))
+
+
+def test_a_day_that_a_history_skips_gets_a_note(ward):
+    history = table(["person", "2027-02-26", "2027-02-28"], ["N01", "L", "L"])
+    assert "first being Sat 27 Feb" in noted(wp.load, "p", history=history)[1]
 
 
 def test_leave_is_not_taken_for_a_slip(ward):

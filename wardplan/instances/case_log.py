@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -191,7 +192,9 @@ def _unify_spellings(
 
 def _spelling(name: str) -> str:
     # Between digits a mark matters: the room 1.1 is not the room 11.
-    return re.sub(r"(?<!\d)[\s._,'-]+|[\s._,'-]+(?!\d)", "", name).casefold()
+    return re.sub(
+        r"(?<!\d)[\s._,'-]+|[\s._,'-]+(?!\d)", "", unicodedata.normalize("NFKC", name)
+    ).casefold()
 
 
 def _afternoons(

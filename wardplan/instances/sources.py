@@ -16,7 +16,7 @@ from wardplan.instances.doubts import doubts
 from wardplan.instances.files import PathLike, file_error, read_text
 from wardplan.instances.registry import Format, resolve
 from wardplan.instances.sheets.cells import Locale, shown
-from wardplan.instances.sheets.reading import SheetReader
+from wardplan.instances.sheets.reading import SheetReader, table_names
 from wardplan.instances.sheets.shapes import Shape, shape_of
 from wardplan.instances.sheets.sheet import heading
 from wardplan.instances.sheets.tables import CSV_SUFFIXES, is_workbook, read_sheets
@@ -24,6 +24,7 @@ from wardplan.instances.sheets.tidy import Tidier
 from wardplan.models.data import DATE_ORDERS
 
 _NATIVE, _SHEETS = ("yaml", "json"), ("xlsx", "csv")
+_SAVED_BY_MISTAKE = ".xlsx", ".xls", ".ods", ".numbers", ".txt"
 _LOOKS_NATIVE = re.compile(r"""\A\s*[{\[]|\bwardplan["']?\s*:""")
 
 
@@ -41,6 +42,14 @@ def faults_in(path: PathLike, document: Document | None = None) -> Iterator[None
     located = (f if f.file else document.locate(f) for f in (*document.faults, *raised))
     if faults := [f if f.file else replace(f, file=str(path)) for f in located]:
         raise InputError(*dict.fromkeys(faults))
+
+
+def _unread_files(folder: Path, missing: set[str]) -> Iterator[Fault]:
+    """Notes on files such as `rules.xlsx`, where a folder has no CSV file for that table."""
+    for file in sorted(folder.iterdir()):
+        suffix = file.suffix.lower()
+        if suffix in _SAVED_BY_MISTAKE and heading(file.stem.removesuffix(".csv")) in missing:
+            yield Fault("this was not read", "Save it as a .csv file.", file=str(file))
 
 
 @dataclass(frozen=True)
@@ -115,6 +124,8 @@ class Source:
             root = shape_of(self.schema(kind))
             self.fill(reader, root)
         reader.note_repeats(self.table)
+        if Path(path).is_dir():
+            document.notes += _unread_files(Path(path), {*table_names(root)} - reader.sheets.keys())
         self._add_doubts(reader.finish(root, locale), root, locale)
         return kind, document
 

@@ -9,9 +9,11 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from wardplan.core.errors import Fault
+from wardplan.instances.sheets.formatted import ErrorCell
 from wardplan.instances.sheets.sheet import Cells, Sheet
 
 _GRADE = r"(?:band|grade)\s*(?:\d+[a-d]?|[a-i])(?:'?s)?"
@@ -32,8 +34,11 @@ _PERHAPS_TOTAL = re.compile(
 )
 _GROUP = re.compile(rf"{_GRADE}|(?:[\w-]+\s+){{0,3}}(?:{_ROLES})|.+:|[-=*_]{{2}}.*", re.IGNORECASE)
 _FOOTNOTE = re.compile(
-    r"[*#†]\s.*|(?:n\.?b\.?|notes?|key|(?:last )?updated|printed|version)[\s:].+", re.IGNORECASE
+    r"[*#†]\s.*|[\W_]{3,}|(?:n\.?b\.?|notes?|key|legend|date|signed|version):.*"
+    r"|(?:n\.?b\.?|notes?)\s.+|(?:last )?(?:updated|printed)\b.*|\w+(?:ed|en) by\b.*",
+    re.IGNORECASE,
 )
+_SMALL_WORD = re.compile(r"\s(?:is|are|was|has|will|not|the|and|in|on|to|by|for|from|until|=)\s")
 # Ids for posts that nobody holds yet, which rightly have no other cell.
 _PLACEHOLDER = re.compile(r"bank|agency|locum|vacan|temp|float|pool|spare|extra|new|tb[acd]", re.I)
 _FIGURE = re.compile(r"-?\d[\d.,:]*%?(?: \w+)?")
@@ -52,7 +57,8 @@ def label_of(cells: Cells) -> str | None:
 
 
 def _texts(cells: Cells) -> list[str]:
-    return [x for x, _ in cells.values() if isinstance(x, str) and not _FIGURE.fullmatch(x)]
+    texts = (x for x, _ in cells.values() if isinstance(x, str) and not isinstance(x, ErrorCell))
+    return [text for text in texts if not _FIGURE.fullmatch(text)]
 
 
 def without_asides(
@@ -95,14 +101,35 @@ class _Table:
         self._forms = set(map(_form, names))
         # Are the rows mostly described, so that one with only an id stands out?
         self._described = 2 * len(full) >= len(rows) and len(full) > 1
+        # The rows from here down are bare, and so are where footnotes would be.
+        self._foot = len(rows)
+        while self._foot and (self._is_bare(self._foot - 1) or self._is_remark(self._foot - 1)):
+            self._foot -= 1
 
     def judge(self, position: int) -> tuple[str, _Verdict | None]:
         cells = self._rows[position][1]
         if self._is_total(position, texts := _texts(cells)):
             return texts[0], _Verdict("a total")
+        if self._is_remark(position):
+            return texts[0], _Verdict("a note")
         if texts and self._key in cells and self._is_bare(position):
-            return texts[0], self._judge_bare(position, texts[0])
+            verdict = self._as_note(position, texts[0]) or self._as_heading(position, texts[0])
+            return texts[0], verdict
         return "", None
+
+    def _is_remark(self, position: int) -> bool:
+        """Does it start as a footnote does, and run to two cells at most?"""
+        cells = self._rows[position][1]
+        first = _texts({key: cell for key, cell in cells.items() if key == self._key})
+        is_short = len(cells) <= 2 or self._is_bare(position)
+        return bool(first and is_short and _FOOTNOTE.fullmatch(first[0]))
+
+    def _after_gap(self, position: int) -> bool:
+        return position > 0 and self._rows[position][0] > self._rows[position - 1][0] + 1
+
+    def _stands_out(self, label: str) -> bool:
+        is_unlike = bool(self._forms) and _form(label) not in self._forms
+        return self._described and is_unlike and not _PLACEHOLDER.match(label)
 
     def _is_bare(self, position: int) -> bool:
         number, cells = self._rows[position]
@@ -134,19 +161,27 @@ class _Table:
 
         return bool(figures) and all(map(is_sum, figures))
 
-    def _judge_bare(self, position: int, label: str) -> _Verdict | None:
-        number, words = self._rows[position][0], len(label.split())
-        after_gap = position > 0 and number > self._rows[position - 1][0] + 1
-        least_words = max(_SENTENCE_WORDS - after_gap, self._most_words + 2)
-        is_prose = words >= least_words and (after_gap or self._described)
-        if _FOOTNOTE.fullmatch(label) or is_prose:
+    def _as_note(self, position: int, label: str) -> _Verdict | None:
+        words, at_foot = len(label.split()), position >= self._foot
+        is_apart = self._after_gap(position) or (at_foot and position >= self._apart_from)
+        is_sentence = bool(_SMALL_WORD.search(label)) and words > self._most_words + 1
+        is_long = words >= max(_SENTENCE_WORDS - is_apart, self._most_words + 2)
+        if (is_long and (is_apart or self._described)) or (is_sentence and is_apart and at_foot):
             return _Verdict("a note")
-        stands_out = self._described and _form(label) not in self._forms
-        stands_out &= bool(self._forms) and not _PLACEHOLDER.match(label)
+        is_odd = (is_sentence and words > 3) or (is_apart and self._stands_out(label))
+        return _Verdict("a note", is_sure=False) if at_foot and position and is_odd else None
+
+    @cached_property
+    def _apart_from(self) -> int:
+        """The first row of the foot that a gap or a footnote sets apart from the table."""
+        foot = range(max(self._foot, 1), len(self._rows))
+        return next((i for i in foot if self._after_gap(i) or self._is_remark(i)), foot.stop)
+
+    def _as_heading(self, position: int, label: str) -> _Verdict | None:
+        number = self._rows[position][0]
         if position + 1 == len(self._rows):
-            if re.fullmatch(_GRADE, label, re.I) and position:
-                return _Verdict("a heading", is_sure=False)
-            return _Verdict("a note", is_sure=False) if after_gap and stands_out else None
+            is_grade = position and re.fullmatch(_GRADE, label, re.I)
+            return _Verdict("a heading", is_sure=False) if is_grade else None
         below, cells = self._rows[position + 1]
         if _GROUP.fullmatch(label) and not self._all_groups():
             is_post = _PLACEHOLDER.match(label) and self._is_bare(position + 1)
@@ -156,8 +191,8 @@ class _Table:
         if any(number in x and below not in x for x in (self._banners, self._sheet.bold_rows)):
             return _Verdict("a heading")
         # Among codes such as N01, each with a name, a lone word is no item.
-        if stands_out and "name" in cells and all("9" in form for form in self._forms):
-            return _Verdict("a heading", is_sure=after_gap or not position)
+        if self._stands_out(label) and "name" in cells and all("9" in x for x in self._forms):
+            return _Verdict("a heading", is_sure=self._after_gap(position) or not position)
         return None
 
     def _all_groups(self) -> bool:

@@ -28,6 +28,9 @@ def misreading(cell: Any, shape: Shape, key: str) -> Fault | None:
         return _read_as(cell, cell[:-4], "Write thousands with no point, and units with no zeros.")
     if shape.kind == "clock" and isinstance(cell, float) and cell > 1 and cell % 1 == 0.25:
         return _read_as(cell, f"{int(cell):02}:25", "For a quarter past, write :15.")
+    if shape.kind == "list" and _fits(r"(?:[^\[].*)?[,;] *[,;].*\w.*", cell):
+        fix = "Fill each place of the list, or delete the extra comma."
+        return _read_as(cell, "a list without its empty place", fix)
     numbers = shape.kind == "list" and shape.item and shape.item.kind == "number"
     if numbers and _fits(r"(?:.*[\s;])?[1-9],\d{3}(?:(?:;|,? ).*)?", cell):
         fix = "Write thousands with no comma, and put a space after each comma of a list."

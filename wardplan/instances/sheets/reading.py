@@ -116,13 +116,15 @@ class SheetReader:
         for number, _ in sheet.rows_on_top_of(top)[:1]:
             fix = "Move the header to the top. If this is a title, put an empty row under it."
             self.faults.append(sheet.fault("there is a row above the header", fix, number))
+        if any(number < top and _is_header(row, known, names) for number, row in sheet.rows):
+            self.faults.append(_second_header(sheet, top))
+            return
         read = {i for i, key in enumerate(keys) if key and known(header[i])}
         self.notes += sheet.seemingly_removed(rows, sorted(read))
         columns = [f"{column_letters(i)} ({shown(cell)})" for i, cell in enumerate(header)]
         for number, row in rows:
             if _is_header(row, known, names):
-                fix = "Keep one table to a sheet, under one header."
-                self.faults.append(sheet.fault("a second header starts here", fix, number))
+                self.faults.append(_second_header(sheet, number))
                 return
             cells: Cells = {}
             for i, cell in ((i, cell) for i, cell in enumerate(row) if cell is not None):
@@ -277,6 +279,11 @@ def _is_header(row: list[Any], known: Callable[[Any], bool], names: list[str]) -
         return False
     headings = set(map(heading, filled))
     return len(headings) == len(filled) and all(known(x) or is_note(heading(x)) for x in filled)
+
+
+def _second_header(sheet: Sheet, number: int) -> Fault:
+    fix = "Keep one table to a sheet, under one header."
+    return sheet.fault("a second header starts here", fix, number)
 
 
 def _first(cells: list[Any]) -> Any:

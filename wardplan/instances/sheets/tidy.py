@@ -25,6 +25,10 @@ def _key(path: KeyPath) -> str:
     return next((key for key in reversed(path) if isinstance(key, str)), "")
 
 
+def _is_one_midnight(start: Any, end: Any) -> bool:
+    return isinstance(start, dt.datetime) and start == end and start.time() == dt.time()
+
+
 @dataclass
 class Tidier:
     """With `in_cells`, text may be a list (`a, b`), a map (`a: 1, b: 2`), or YAML."""
@@ -71,6 +75,9 @@ class Tidier:
             fields = dict.fromkeys(value, shape.item) if shape.item else shape.fields_of(tagged)
             if all(key in fields and fields[key].kind == "clock" for key in ("start", "end")):
                 value = self._ending_next_day(value, path)
+            elif _is_one_midnight(value.get("start"), value.get("end")):
+                # Programs write a date so, and a period of no length cannot be meant.
+                value = value | {"start": value["start"].date(), "end": value["end"].date()}
             return {key: self.tidy(x, fields.get(key), (*path, key)) for key, x in value.items()}
         key = _key(path)
         text = self.locale.scalar(value, shape, key)

@@ -38,6 +38,11 @@ def history_from(
     if quiet > 0:
         message = f"The history has nothing for its last {quiet} day(s), so everyone was off."
         warnings.warn(message, InputWarning, stacklevel=2)
+    listed = set(numbers)
+    if days and (gaps := set(range(min(listed), start)) - listed):
+        first = roster.calendar.at(min(gaps) - start) if roster.calendar.dated else min(gaps)
+        message = f"The history has no column for {len(gaps)} day(s), the first being {first}."
+        warnings.warn(f"{message} Everyone was off then.", InputWarning, stacklevel=2)
     worked: dict[tuple[str, int], list[Stint]] = {}
     for day, row in before:
         if row.shift != OFF:
