@@ -215,10 +215,24 @@ def test_a_heading_may_be_merged_across_the_table():
 
 @pytest.mark.parametrize(
     "row",
-    [["Bank"], ["Agency 1"], ["N09"], ["Sum", None, 10], ["Total", "Tom Total", 9], ["Jo Band"]],
+    [
+        ["Bank"],
+        ["Agency 1"],
+        ["N09"],
+        ["Sum", None, 10],
+        ["Total", "Tom Total", 9],
+        ["Ana de la Cruz Diaz"],
+    ],
 )
 def test_an_unusual_person_is_still_a_person(row):
-    assert ids(wp.load(folder(WARD | {"staff": [*STAFF, row]}))) == [*IDS, row[0]]
+    for position in range(1, 5):
+        staff = [*STAFF[:position], row, *STAFF[position:]]
+        assert ids(wp.load(folder(WARD | {"staff": staff}))) == [x[0] for x in staff[1:]]
+
+
+def test_lone_words_that_divide_a_table_get_a_note():
+    staff = [STAFF[0], ["Upstairs"], *STAFF[1:3], ["Downstairs"], STAFF[3]]
+    assert noted(wp.load, folder(WARD | {"staff": staff}))[1].count("may be a heading") == 2
 
 
 def test_a_total_hip_is_an_operation():

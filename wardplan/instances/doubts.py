@@ -14,24 +14,17 @@ from wardplan.models.calendar import WEEKDAYS
 from wardplan.models.data import parse_date
 
 
-def doubts(tree: Any, root: Shape, *, dated: bool) -> Iterator[Fault]:
-    """What is worth a note in a document's tree. `dated` says that the problem has real dates."""
-    numbered: list[tuple[KeyPath, int]] = []
+def doubts(tree: Any, root: Shape) -> Iterator[Fault]:
+    """What is worth a note in a document's tree."""
     for path, shape, text in _texts(tree, root, ()):
         key = str(path[-1])
-        if shape.kind == "day" and text.isdecimal():
-            numbered.append((path, int(text[:9])))
-        elif shape.kind in ("day", "date") and text[:3].lower() in WEEKDAYS:
+        if shape.kind in ("day", "date") and text[:3].lower() in WEEKDAYS:
             yield from _wrong_weekday(text, path)
         elif unit_of(key) == "hours" and (match := re.fullmatch(r"(\d+)\.30", text)):
             problem = f"{text!r} was read as {match[1]} hours 18 minutes"
             yield Fault(problem, "For half an hour write .5, and otherwise .3.", path)
         elif shape.kind == "list" and key == "tags" and "," in text:
             yield Fault(f"{text!r} was read as one tag", "Put a list in brackets: [a, b].", path)
-    # Whoever writes a day 0 knows where the count starts.
-    if dated and all(day for _, day in numbered):
-        fix = "Day numbers count from 0, so 1 is the second day. Write the date."
-        yield from (Fault(f"the day {day} is not a date", fix, path) for path, day in numbered)
 
 
 def _wrong_weekday(text: str, path: KeyPath) -> Iterator[Fault]:

@@ -101,8 +101,7 @@ def read_rows(
 
     schema = _file_schema(kind.row_type)
     source = partial(Source, SCHEDULE_FORMATS, lambda _: schema, table=SCHEDULE, fill=fill)
-    how = {"encoding": encoding, "judges_day_numbers": True, **_dates(problem)}
-    found, document = source(kind=kind.kind, **how).read(path)
+    found, document = source(encoding=encoding, kind=kind.kind, **_dates(problem)).read(path)
     if found != kind.kind or SCHEDULE not in document.tree:
         fix = "Give a file that `wardplan solve --out` wrote."
         raise file_error(path, f"is not a schedule for a {kind.kind} problem", fix)

@@ -57,7 +57,6 @@ class Source:
     """How to read a file. `schema` gives the schema for a kind of problem.
 
     For a schedule or events, `kind` is the problem's, and a lone CSV file is the table `table`.
-    With `judges_day_numbers` the caller deals with bare day numbers, and they get no note here.
     """
 
     formats: Mapping[str, Format]
@@ -68,7 +67,6 @@ class Source:
     kind: str | None = None
     dated: bool | None = None
     table: str = ""
-    judges_day_numbers: bool = False
     fill: Callable[[SheetReader, Shape], None] = SheetReader.read_tables
 
     def read(self, path: PathLike) -> tuple[str, Document]:
@@ -104,7 +102,7 @@ class Source:
             tidier = Tidier(locale, in_cells=False)
             document.tree = tidier.tidy_all(document.tree, root)
             document.faults += tidier.faults
-        self._add_doubts(document, root, locale)
+        document.notes += doubts(document.tree, root)
         return kind, document
 
     def _from_sheets(self, path: PathLike) -> tuple[str, Document]:
@@ -126,12 +124,9 @@ class Source:
         reader.note_repeats(self.table)
         if Path(path).is_dir():
             document.notes += _unread_files(Path(path), {*table_names(root)} - reader.sheets.keys())
-        self._add_doubts(reader.finish(root, locale), root, locale)
+        reader.finish(root, locale)
+        document.notes += doubts(document.tree, root)
         return kind, document
-
-    def _add_doubts(self, document: Document, root: Shape, locale: Locale) -> None:
-        dated = locale.dated and not self.judges_day_numbers
-        document.notes += doubts(document.tree, root, dated=dated)
 
     def _locale(self, document: Document) -> Locale:
         stated = document.tree.pop("date_order", None) or self.date_order

@@ -33,6 +33,12 @@ _PERHAPS_TOTAL = re.compile(
     rf"(?!.*\b(?:{_OPERATION})\b).*\btotals?\b.*|(?:sum|all)\b.*", re.IGNORECASE
 )
 _GROUP = re.compile(rf"{_GRADE}|(?:[\w-]+\s+){{0,3}}(?:{_ROLES})|.+:|[-=*_]{{2}}.*", re.IGNORECASE)
+# These name single things too, so they count only where they are unlike the other ids.
+_PERHAPS_GROUP = re.compile(
+    r"(?:team|ward|unit|group|level)\s.+|.+\s(?:team|ward|unit|group)|(?:full|part)[- ]time(?:rs)?"
+    r"|(?:un)?(?:qualified|registered|trained)|senior|junior|days|nights|permanent",
+    re.IGNORECASE,
+)
 _FOOTNOTE = re.compile(
     r"[*#†]\s.*|[\W_]{3,}|(?:n\.?b\.?|notes?|key|legend|date|signed|version):.*"
     r"|(?:n\.?b\.?|notes?)\s.+|(?:last )?(?:updated|printed)\b.*|\w+(?:ed|en) by\b.*",
@@ -166,7 +172,9 @@ class _Table:
         is_apart = self._after_gap(position) or (at_foot and position >= self._apart_from)
         is_sentence = bool(_SMALL_WORD.search(label)) and words > self._most_words + 1
         is_long = words >= max(_SENTENCE_WORDS - is_apart, self._most_words + 2)
-        if (is_long and (is_apart or self._described)) or (is_sentence and is_apart and at_foot):
+        if is_apart and (is_long or (is_sentence and at_foot)):
+            return _Verdict("a note")
+        if is_long and is_sentence and self._described:
             return _Verdict("a note")
         is_odd = (is_sentence and words > 3) or (is_apart and self._stands_out(label))
         return _Verdict("a note", is_sure=False) if at_foot and position and is_odd else None
@@ -182,7 +190,7 @@ class _Table:
         if position + 1 == len(self._rows):
             is_grade = position and re.fullmatch(_GRADE, label, re.I)
             return _Verdict("a heading", is_sure=False) if is_grade else None
-        below, cells = self._rows[position + 1]
+        below = self._rows[position + 1][0]
         if _GROUP.fullmatch(label) and not self._all_groups():
             is_post = _PLACEHOLDER.match(label) and self._is_bare(position + 1)
             return _Verdict("a heading", is_sure=not is_post)
@@ -190,10 +198,23 @@ class _Table:
             return None
         if any(number in x and below not in x for x in (self._banners, self._sheet.bold_rows)):
             return _Verdict("a heading")
-        # Among codes such as N01, each with a name, a lone word is no item.
-        if self._stands_out(label) and "name" in cells and all("9" in x for x in self._forms):
-            return _Verdict("a heading", is_sure=self._after_gap(position) or not position)
-        return None
+        if not self._is_among_codes(position):
+            return None
+        if _PERHAPS_GROUP.fullmatch(label) or self._after_gap(position):
+            return _Verdict("a heading")
+        # One lone word may be someone with no number yet. Headings start at the top, and recur.
+        return _Verdict("a heading", is_sure=False) if self._has_sections else None
+
+    def _is_among_codes(self, position: int) -> bool:
+        """Is it a lone word just above a row with a name, where the ids are codes such as N01?"""
+        label, below = label_of(self._rows[position][1]), self._rows[position + 1][1]
+        is_lone = label and self._is_bare(position) and self._stands_out(label)
+        return bool(is_lone) and "name" in below and all("9" in x for x in self._forms)
+
+    @cached_property
+    def _has_sections(self) -> bool:
+        lone = [i for i in range(len(self._rows) - 1) if self._is_among_codes(i)]
+        return len(lone) > 1 and lone[0] == 0
 
     def _all_groups(self) -> bool:
         """Where every id is worded as a group, groups are what the table lists."""
