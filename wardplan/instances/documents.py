@@ -73,6 +73,7 @@ def _at(line: int, problem: str, fix: str = "") -> InputError:
 
 
 def parse(text: str) -> Document:
+    """YAML or JSON as a document. Raises InputError, with the line, for text that is neither."""
     # Text pasted from a page or a word processor brings no-break spaces where YAML needs spaces.
     text = re.sub(r"(?m)(?:^|(?<=[:,-]))[ \xa0]+", lambda match: " " * len(match[0]), text)
     if text.lstrip().startswith("{"):
@@ -192,6 +193,7 @@ class _Dumper(yaml.SafeDumper):
 
 
 def to_yaml(tree: dict[str, Any]) -> str:
+    """YAML with one line for each item of a top-level list."""
     return yaml.dump(
         tree,
         Dumper=_Dumper,
