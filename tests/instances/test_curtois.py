@@ -78,9 +78,11 @@ def test_xml_entities_are_refused(small):
 @pytest.mark.parametrize("number", range(1, 21))
 def test_published_rosters_have_their_published_cost(public_data, number):
     roster = wp.load(public_data / f"rostering/instances/Instance{number}.txt")
-    [path] = (public_data / "rostering/solutions").glob(f"Instance{number}.Solution.*")
-    scored = wp.check(roster, path)
-    assert (scored.valid, scored.objective) == (True, int(path.name.split(".")[2]))
+    paths = sorted((public_data / "rostering/solutions").glob(f"Instance{number}.Solution.*"))
+    assert paths
+    for path in paths:
+        scored = wp.check(roster, path)
+        assert (scored.valid, scored.objective) == (True, int(path.name.split(".")[2]))
 
 
 def test_a_spoilt_published_roster_names_rule_person_and_day(public_data, here):
