@@ -1,7 +1,9 @@
 import pytest
 
 import wardplan as wp
+from tests.support.large_models import assert_true, large_model
 from tests.support.random_models import Rising, assert_exact, assignments, random_model, seeds
+from tests.support.wards import ward
 from wardplan.propagators.scoring import Scorer
 
 
@@ -87,3 +89,37 @@ def test_unknown_method_and_setting_are_named():
         wp.solve(wp.Model(), "cp-sat")
     with pytest.raises(wp.InputError, match="Did you mean 'effort'"):
         wp.solve(wp.Model(), "lns", options={"efort": 1})
+
+
+# Each of these got a false proof from CP-SAT with some step of it left on.
+ONCE_WRONG = 12, 17, 65, 196, 314, 1883, 2212, 2774, 8938, 15016, 18775, 19302
+
+
+@pytest.mark.parametrize(("method", "quick"), [("cpsat", 300), ("auto", 40), ("lns", 40)])
+def test_large_numbers_agree_with_brute_force(method, quick):
+    for seed in (*seeds(quick), *ONCE_WRONG):
+        model, best = large_model(seed)
+        result = wp.solve(model, method, workers=1 + (seed % 4 == 3))
+        assert result.status == ("infeasible" if best is None else "optimal"), seed
+        assert_true(result, best)
+
+
+def test_a_conditional_budget_in_small_coins_is_not_taken_for_infeasible():
+    pay = {"A": 7, "B": 8, "C": 9, "D": 11}
+
+    @wp.rule("Budget, unless the manager is on the first early")
+    def budget(roster):
+        shifts = ((i, name, day) for i, name in enumerate(pay) for day in roster.days)
+        spent = wp.total(
+            (10**8 * pay[name] + i) * roster.works(name, day, shift)
+            for i, name, day in shifts
+            for shift in "EL"
+        )
+        yield (~roster.works("M", 0, "E")).implies(spent <= 20 * 10**8)
+
+    cover = [{"rule": "cover", "shifts": shift, "min": n} for shift, n in (("E", 2), ("L", 1))]
+    roster = ward(*cover, staff="ABCDM", days=2)
+    roster.add(budget)
+    result = wp.solve(roster)
+    assert (result.status, result[roster.works("M", 0, "E")]) == ("optimal", 1)
+    assert wp.explain(roster).status == "feasible"

@@ -70,6 +70,8 @@ class Builder:
         self.lows: list[int] = []
         self.highs: list[int] = []
         self.hints: list[int] = []
+        # The greatest size of any variable or sum so far.
+        self.largest = 0
         self.variable([1, 1], 1)  # TRUE
 
     def variable(self, ranges: Sequence[int], hint: int) -> int:
@@ -81,7 +83,9 @@ class Builder:
         return len(self.hints) - 1
 
     def check_size(self, low: int, high: int) -> None:
-        if low <= -LIMIT or high >= LIMIT:
+        if high > self.largest or -low > self.largest:
+            self.largest = max(high, -low)
+        if self.largest >= LIMIT:
             raise MethodError(
                 "The model's numbers overflow 64 bits. Use smaller weights, bounds or units; "
                 "to put one rule before another, give it an earlier level, not a giant weight."

@@ -25,6 +25,22 @@ QUICK = {
     "linearization_level": 2,
 }
 
+# With large numbers, steps of CP-SAT 9.15 can prove something false. From each size of sum on,
+# these settings leave them out.
+_FOR_LARGE_NUMBERS: dict[int, dict[str, Any]] = {
+    # Presolve adds up a conditional row in 32 bits (or-tools issue 5293). It also merges and
+    # rescales rows, so the margin is wide.
+    2**24: {"presolve_inclusion_work_limit": 0},
+    # From here a product of two numbers can pass 64 bits. With presolve, or with its bounds for
+    # "one of these", CP-SAT then loses the optimum of one in a thousand of the tests' large models.
+    # And its gap is tested in floating point, where two large costs can look equal.
+    2**31: {
+        "cp_model_presolve": False,
+        "auto_detect_greater_than_at_least_one_of": False,
+        "absolute_gap_limit": 0,
+    },
+}
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -121,8 +137,9 @@ class Program:
         if listener and listener.error:
             raise listener.error
         if status == cp_model.MODEL_INVALID:
+            reason = solver.solution_info().partition("\n")[0][:200] or "it gave no reason"
             raise MethodError(
-                f"CP-SAT refused the model: {solver.solution_info().splitlines()[0][:200]}. "
+                f"CP-SAT refused the model: {reason}. "
                 "If that is an overflow, use smaller weights, bounds or units."
             )
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -188,6 +205,8 @@ class Program:
         seconds = min(self.search.remaining, settings.get("max_time_in_seconds", math.inf))
         # Left on, CP-SAT's own handler makes the next Ctrl-C kill Python.
         settings |= {"max_time_in_seconds": seconds, "catch_sigint_signal": False}
+        for size, cautious in _FOR_LARGE_NUMBERS.items():
+            settings |= cautious if self.encoder.builder.largest >= size else {}
         for name, value in settings.items():
             if isinstance(value, list):
                 getattr(solver.parameters, name).extend(value)
