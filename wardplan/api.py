@@ -18,12 +18,12 @@ from wardplan.core.result import Result, Verdict, Violation
 from wardplan.dcsp.repair import Change, Repair, changes_between, mend
 from wardplan.distributed.cluster import Cluster, connected
 from wardplan.distributed.spread import Spread
+from wardplan.instances.events import apply_events
 from wardplan.instances.files import PathLike, check_writable, write_atomically
 from wardplan.instances.problems import save_problem
 from wardplan.instances.registry import SCHEDULE_FORMATS, outside_writer
 from wardplan.instances.schedules import (
     SCHEDULE_SUFFIXES,
-    apply_events,
     read_rows,
     read_schedule,
     save_schedule,
@@ -31,6 +31,7 @@ from wardplan.instances.schedules import (
 from wardplan.instances.sheets.schedule import ORIGINAL
 from wardplan.instances.sheets.tables import is_workbook
 from wardplan.instances.sources import faults_in
+from wardplan.models import past
 from wardplan.models.data import Data
 from wardplan.models.problem import Problem, Subject, unwrap
 from wardplan.models.validation import validate
@@ -131,6 +132,8 @@ def repair(
     events: PathLike | Mapping[str, Any],
     method: str = "auto",
     *,
+    now: Any = None,
+    encoding: str | None = None,
     change_cost: float | None = None,
     time_limit: float = 60,
     workers: int | None = None,
@@ -141,18 +144,25 @@ def repair(
 ) -> Repair:
     """Mend a schedule after `events`, a file or a dict of the same keys, with the fewest changes.
 
+    Nothing that began before `now`, given here or with the events, is changed. Without one, the
+    days before the first event are changed only if there is no other way; see `Repair.earlier`.
     With a `change_cost`, a change is instead worth that much of the first level's cost.
     """
     started = time.monotonic()
     if not isinstance(problem, Problem):
         raise ModelError("Events belong to a problem. For a bare Model, use DynamicModel.")
-    change = apply_events(problem, problem.schedule(_whole(problem, schedule)), events)
+    values = _whole(problem, schedule, encoding)
+    change, happened = apply_events(
+        problem, problem.schedule(values), events, now=now, encoding=encoding
+    )
+    since = past.first_day(problem, values, happened)
     return mend(
         change.problem.model,
         change.previous,
         change.fresh,
         method,
         problem=change.problem,
+        spared=list(past.left_alone(change.problem, change.previous, since)) if since else (),
         change_level=change.problem.change_level,
         change_cost=change_cost,
         time_limit=max(0, time_limit - (time.monotonic() - started)),

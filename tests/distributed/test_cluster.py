@@ -30,6 +30,10 @@ class AtMostOne(wp.Constraint):
         return max(0, sum(item.value(values) for item in self.items) - 1)
     def decompose(self):
         return [wp.total(self.items) <= 1]
+"""
+OWN_RULE = """
+import wardplan as wp
+from my_constraints import AtMostOne
 
 @wp.rule("One Monday room for W1")
 def monday(plan):
@@ -85,8 +89,11 @@ def test_the_cluster_gives_what_the_simulator_gives(local, method):
 
 
 def test_compare_spreads_its_runs_with_a_users_own_constraint(local, here):
-    Path("rules.py").write_text(OWN_CONSTRAINT)
-    plan = wp.generate("blocks", wards=4, rooms=4, rules="rules.py")
+    Path("mine").mkdir()
+    Path("mine/my_constraints.py").write_text(OWN_CONSTRAINT)
+    Path("mine/rules.py").write_text(OWN_RULE)
+    plan = wp.generate("blocks", wards=4, rooms=4, rules="mine/rules.py")
+    assert outcome(wp.solve(plan, "agc", cluster=local)) == outcome(wp.solve(plan, "agc"))
     how = {"seeds": [0, 1], "options": {"rounds": 30}}
     spread = wp.compare(plan, "agc,sm-agc,qrdsa", cluster=local, **how)
     at_home = wp.compare(plan, "agc,sm-agc,qrdsa", **how)

@@ -66,19 +66,3 @@ def test_it_proves_nothing_that_it_cannot():
     model.integer("wide", 0, 10**9)
     with pytest.raises(wp.MethodError, match="Use lns or cpsat"):
         wp.solve(model, "anneal")
-
-
-def test_compiling_is_announced_counted_in_the_limit_and_not_waited_for_by_auto(
-    monkeypatch, tmp_path
-):
-    class StillCompiling:
-        def poll(self):
-            return None
-
-    monkeypatch.setattr(jit, "marker", lambda: tmp_path / "missing")
-    monkeypatch.setattr(jit, "_compiler", None)
-    monkeypatch.setattr(jit.subprocess, "Popen", lambda *_, **__: StillCompiling())
-    roster, notes = wp.generate("ward"), set()
-    waited = wp.solve(roster, "anneal", time_limit=1.5, progress=lambda now: notes.add(now.note))
-    assert (waited.status, jit.NOTE in notes) == ("unknown", True)
-    assert wp.solve(roster, time_limit=120).status == "optimal"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gc
-import sys
 import time
 from enum import StrEnum
 from pathlib import Path
@@ -13,10 +12,13 @@ import typer
 from typer import Argument, Option
 
 import wardplan
+from wardplan.cli.process import guarded, run_to_exit
+from wardplan.solvers import stopping
 
 app = typer.Typer(
     help="Hospital scheduling: write a rule once, and every method obeys it.",
-    epilog="Exit status: 0 done; 1 infeasible or a hard rule broken; 2 bad input; 3 out of time.",
+    epilog="Exit status: 0 done; 1 infeasible or a hard rule broken; 2 bad input; 3 out of time; "
+    "4 a fault of wardplan or of the machine.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -52,9 +54,14 @@ class Topic(StrEnum):
 
 def _run(command: str, arguments: dict[str, Any]) -> None:
     started = time.monotonic()
-    from wardplan.cli.session import run
 
-    raise typer.Exit(run(command, arguments, started))
+    def work() -> int:
+        from wardplan.cli.session import run
+
+        return run(command, arguments, started)
+
+    with stopping.as_ctrl_c():
+        raise typer.Exit(guarded(work, as_json=arguments["json"]))
 
 
 def _version(asked: bool) -> None:
@@ -173,6 +180,9 @@ def repair(
     file: File,
     schedule: Schedule,
     events: Annotated[Path, Option(metavar="FILE", help="What has happened.")],
+    now: Annotated[
+        str | None, Option(metavar="MOMENT", help="Change nothing that began before this.")
+    ] = None,
     method: Method = "auto",
     out: Out = None,
     out_problem: Annotated[
@@ -276,9 +286,7 @@ def list_(topic: Topic, json: Json = False) -> None:
 def main() -> None:
     # A model is millions of long-lived objects, which frequent collections would only rescan.
     gc.set_threshold(100_000, 20, 100)
-    for stream in sys.stdout, sys.stderr:
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
-        app(prog_name="wardplan")
+        run_to_exit(lambda: app(prog_name="wardplan"))
     finally:
         gc.freeze()

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from wardplan import api
-from wardplan.cli.session import DONE, Session
+from wardplan.cli.process import DONE
+from wardplan.cli.session import Session
 from wardplan.core.errors import Fault, InputError
 from wardplan.core.options import default_options
 from wardplan.core.places import to_json
@@ -50,7 +51,7 @@ def import_log(session: Session) -> int:
         raise InputError(Fault(f"there is nothing to write for the day {args.day}", fix))
     found = log[days[args.day]]
     for path in outputs:
-        session.check_output(path)
+        session.check_output(path, folder=path is args.out and not path.suffix)
     if args.out:
         api.save(found.problem, args.out)
     if args.out_schedule:

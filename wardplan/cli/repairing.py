@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
+from itertools import filterfalse
+
 from wardplan import api
-from wardplan.cli.session import DONE, Session
+from wardplan.cli.process import DONE
+from wardplan.cli.session import Session
 from wardplan.cli.solving import finish, prepare_outputs, search_seconds
 from wardplan.heuristics import simulation
 from wardplan.instances.problems import check_problem_path
@@ -13,16 +17,19 @@ from wardplan.reports import terminal
 def repair(session: Session) -> int:
     args = session.args
     settings, problem = session.settings, session.load()
-    prepare_outputs(session, problem)
     if args.out_problem:
         check_problem_path(args.out_problem, problem.kind)
         session.check_output(args.out_problem, folder=not args.out_problem.suffix)
+    prepare_outputs(session, problem)
+    session.keep_work()
     with terminal.live_progress(session.err) as progress:
         mended = api.repair(
             problem,
             args.schedule,
             args.events,
             args.method,
+            now=args.now,
+            encoding=args.encoding,
             change_cost=args.change_cost,
             time_limit=search_seconds(session, problem),
             workers=args.workers,
@@ -31,12 +38,11 @@ def repair(session: Session) -> int:
             progress=progress,
             cluster=session.cluster,
         )
-    assert mended.problem
-    if args.out_problem:
-        api.save(mended.problem, args.out_problem)
+    written = args.out_problem and session.write(
+        args.out_problem, partial(api.save, mended.problem)
+    )
     code = finish(session, mended.problem, mended)
-    if args.out_problem:
-        session.wrote(args.out_problem)
+    session.wrote(written)
     return code
 
 
@@ -44,6 +50,7 @@ def simulate(session: Session) -> int:
     args = session.args
     settings, problem = session.settings, session.load()
     prepare_outputs(session, problem)
+    session.keep_work()
     with session.err.status("Replaying the arrivals"):
         found = simulation.simulate(
             problem,  # type: ignore[arg-type]
@@ -56,8 +63,7 @@ def simulate(session: Session) -> int:
     shares = [terminal.percent(x) for x in (found.refused, found.size, found.utilisation)]
     headers = ["Arrivals", "Refused", "Solution size", "Utilisation", "Seconds"]
     terminal.print_table(session.out, headers, [[found.arrivals, *shares, found.seconds]], range(5))
-    for path in args.out or ():
-        api.save(found.problem, path, found.schedule)
-        session.wrote(path)
+    for path in filterfalse(api.is_model_file, args.out or ()):
+        session.wrote(session.write(path, lambda x: api.save(found.problem, x, found.schedule)))
     session.emit(found.to_json())
     return DONE

@@ -7,7 +7,10 @@ from itertools import filterfalse
 from typing import Any
 
 from wardplan import api
-from wardplan.cli.session import BROKEN, DONE, EXIT, Session
+from wardplan.cli.outputs import same_file
+from wardplan.cli.process import BROKEN, DONE
+from wardplan.cli.session import EXIT, Session
+from wardplan.core.places import to_json
 from wardplan.core.result import Result
 from wardplan.dcsp.repair import Repair
 from wardplan.instances.registry import SCHEDULE_FORMATS, outside_writer
@@ -28,6 +31,7 @@ def solve(session: Session) -> int:
     problem = session.load()
     prepare_outputs(session, problem)
     hint = api.read(problem, args.hint, args.encoding)[0] if args.hint else session.pinned_schedule
+    session.keep_work()
     with terminal.live_progress(session.err) as progress:
         result = run.solve(
             problem,
@@ -46,7 +50,7 @@ def solve(session: Session) -> int:
 def prepare_outputs(session: Session, problem: Problem[Any]) -> None:
     """Check every path, and write the files that need no schedule."""
     for path in session.args.out or ():
-        session.check_output(path)
+        session.check_output(path, schedule=True)
         if not api.is_model_file(path):
             outside_writer(path, SCHEDULE_FORMATS, problem.kind, SCHEDULE_SUFFIXES)
     for path in filter(api.is_model_file, session.args.out or ()):
@@ -66,11 +70,10 @@ def finish(session: Session, problem: Problem[Any], result: Result) -> int:
     if result.values is not None:
         # Files first: a closed pipe must not cost the user their schedule.
         for path in filterfalse(api.is_model_file, session.args.out or ()):
-            api.save(problem, path, result)
-            written.append(path)
+            written.append(session.write(path, lambda path: api.save(problem, path, result)))
         if isinstance(result, Repair):
             findings.print_changes(session.out, result)
-        elif not session.args.json:
+        if not (session.args.json or (isinstance(result, Repair) and all(written))):
             views.print_schedule(session.out, problem, result.values)
     terminal.print_result(session.out, result)
     if error := result.stats.get("error"):
@@ -78,6 +81,8 @@ def finish(session: Session, problem: Problem[Any], result: Result) -> int:
     for path in written:
         session.wrote(path)
     answer = result.to_json()
+    if written and not any(written):
+        answer["schedule"] = to_json([vars(row) for row in result.schedule or ()])
     if result.status == "infeasible":
         with session.err.status("Looking for the conflict"):
             why = explain(problem, time_limit=session.remaining, workers=session.args.workers)
@@ -102,7 +107,9 @@ def check(session: Session) -> int:
 def report(session: Session) -> int:
     args, problem = session.args, session.load()
     for path in args.out:
-        session.check_output(path)
+        session.check_output(path, schedule=True)
+    # The schedule is read anew for each report, so one that replaces it comes last.
+    args.out.sort(key=lambda path: same_file(path, args.schedule))
     for path in args.out:
         verdict = api.report(
             problem, args.schedule, path, against=args.against, encoding=args.encoding

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from wardplan import api
-from wardplan.cli.session import BROKEN, DONE, EXIT, OUT_OF_TIME, Session
+from wardplan.cli.process import BROKEN, DONE, OUT_OF_TIME
+from wardplan.cli.session import EXIT, Session
 from wardplan.core.errors import Fault, InputError
 from wardplan.reports import findings, terminal
 from wardplan.solvers.explain import method as explaining
@@ -15,6 +16,7 @@ def compare(session: Session) -> int:
     if not methods and not args.schedule:
         raise InputError(Fault("there is nothing to compare", "Give --methods or --schedule."))
     problem = session.load()
+    session.keep_work()
     with terminal.live_progress(session.err) as progress:
         comparison = api.compare(
             problem,
@@ -38,6 +40,7 @@ def compare(session: Session) -> int:
 def explain(session: Session) -> int:
     args = session.args
     problem = session.load()
+    session.keep_work()
     with session.err.status("Looking for a conflict"):
         explanation = explaining.explain(
             problem, time_limit=session.remaining, workers=args.workers, seed=args.seed

@@ -17,6 +17,10 @@ class ModelError(WardplanError):
     """The modelling API was misused."""
 
 
+class InternalError(ModelError):
+    """Two parts of wardplan contradict each other. It is a bug of ours, and not the user's."""
+
+
 class MethodError(WardplanError):
     """A method is unknown, is not installed, or cannot take this model or these options."""
 

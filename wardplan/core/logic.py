@@ -82,6 +82,9 @@ class Not(Condition):
 class AllOf(Condition):
     """A conjunction. The violation is the sum of its items' violations."""
 
+    # The constraints whose decompositions are among the items, for the audit to test.
+    sources: tuple[Constraint, ...] = ()
+
     def __init__(self, items: Iterable[Condition]) -> None:
         self.items = tuple(items)
 
@@ -154,13 +157,18 @@ def as_condition(item: object) -> Condition:
     constraint = as_constraint(item)
     if isinstance(constraint, Condition):
         return constraint
-    return AllOf(map(as_condition, constraint.parts))
+    condition = AllOf(map(as_condition, constraint.parts))
+    condition.sources = (constraint,)
+    return condition
 
 
 def all_of(items: Iterable[Constraint | bool]) -> Condition:
     """True when every item holds; true of nothing."""
-    conditions = map(as_condition, items)
-    return AllOf(x for c in conditions for x in (c.items if isinstance(c, AllOf) else [c]))
+    conditions = list(map(as_condition, items))
+    joined = AllOf(x for c in conditions for x in (c.items if isinstance(c, AllOf) else [c]))
+    if sources := tuple(x for c in conditions if isinstance(c, AllOf) for x in c.sources):
+        joined.sources = sources
+    return joined
 
 
 def any_of(items: Iterable[Constraint | bool]) -> Condition:

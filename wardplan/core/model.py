@@ -25,10 +25,13 @@ from wardplan.core.variables import (
     VarArray,
     leaves,
     scope_of,
+    value_set,
     variables_of,
 )
 
 Sense = Literal["min", "max"]
+# A pin; a repair's count of changes; what a repair holds because it lies in the past.
+Role = Literal["pin", "change", "past"]
 Axes = int | Mapping[str, Iterable[Any]]
 V = TypeVar("V", bound=Var)
 
@@ -42,7 +45,10 @@ _LARGEST = 10**12
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Entry:
-    """One constraint of one rule. `weight` is the cost per unit of violation; None is hard."""
+    """One constraint of one rule. `weight` is the cost per unit of violation; None is hard.
+
+    `role` marks the entries that wardplan treats specially. A name never does: it is the user's.
+    """
 
     rule: str
     constraint: Constraint
@@ -53,6 +59,7 @@ class Entry:
     owner: Any
     unit: Unit
     says: str
+    role: Role | None = None
 
     def place(self, about: Sequence[Node] = ()) -> Where:
         """Where it applies: as the rule said, or else as far as its variables agree."""
@@ -178,6 +185,7 @@ class Model:
         *,
         weight: float | None = None,
         level: int = 1,
+        role: Role | None = None,
     ) -> list[Entry]:
         """Add constraints under the rule `name`: all of them, or on an error none.
 
@@ -188,7 +196,7 @@ class Model:
             raise ModelError(f"{name}: got no constraints. Use `yield` in front of each one.")
         items = constraints if isinstance(constraints, Iterable) else [constraints]
         try:
-            entries = [self._entry(name, item, weight, level) for item in items]
+            entries = [self._entry(name, item, weight, level, role) for item in items]
         except ModelError as error:
             raise ModelError(f"{name}: {error}").with_traceback(error.__traceback__) from None
         self.include(entries)
@@ -196,10 +204,12 @@ class Model:
             self.open_level(name, level)
         return entries
 
-    def add_first(self, name: str, constraints: Iterable[Yielded], *, level: int) -> None:
+    def add_first(
+        self, name: str, constraints: Iterable[Yielded], *, level: int, role: Role | None = None
+    ) -> None:
         """Add a soft rule of weight 1 at any level. Those below 1 outrank every rule."""
         self.open_level(name, level)
-        self.include([self._entry(name, item, 1, level) for item in constraints])
+        self.include([self._entry(name, item, 1, level, role) for item in constraints])
 
     def open_level(self, rule: str, level: int) -> None:
         """Have a soft rule and its level reported, even if it has no constraints."""
@@ -214,7 +224,9 @@ class Model:
                 self.open_level(entry.rule, entry.level)
                 self.scale = math.lcm(self.scale, entry.weight.denominator)
 
-    def _entry(self, name: str, item: Yielded, weight: float | None, level: int) -> Entry:
+    def _entry(
+        self, name: str, item: Yielded, weight: float | None, level: int, role: Role | None
+    ) -> Entry:
         clause = item if isinstance(item, Clause) else as_constraint(item).at()
         constraint = clause.constraint
         if isinstance(constraint, Implies) and isinstance(constraint.then, Cost):
@@ -227,7 +239,7 @@ class Model:
         scope = self.scope(constraint)
         return Entry(
             name, constraint, scope, exact, level, clause.where, clause.owner, clause.unit,
-            clause.says,
+            clause.says, role,
         )  # fmt: skip
 
     def scope(self, node: Node) -> Indices:
@@ -267,16 +279,23 @@ class Model:
         if first:
             self.sense = "max"
 
-    def pin(self, variable: Var, value: int) -> None:
-        """Fix a decision. A pin is a hard rule like any other, so every rule still sees it."""
+    def pin(self, variable: Var, value: int | Iterable[int], *, says: str = "") -> Entry:
+        """Fix a decision to a value, or to any of several. `says` words a violation.
+
+        Every pin is made here. It is a hard rule like any other, so every rule still sees it.
+        """
         if not isinstance(variable, Var):
             raise ModelError("Only a variable can be pinned. For an expression, add `x == value`.")
-        if whole(value) not in variable.domain:
+        allowed = value_set(value)
+        for wrong in (x for x in allowed if x not in variable.domain):
             low, high = variable.bounds
             raise ModelError(
-                f"{variable!r} cannot be {value}. Pick from its values, {low}..{high}."
+                f"{variable!r} cannot be {wrong}. Pick from its values, {low}..{high}."
             )
-        self.add(PINNED, variable.is_in([value]).at(says=f"must stay {value}", **variable.where))
+        says = says or f"must stay {' or '.join(map(str, sorted(allowed)))}"
+        return self.add(
+            PINNED, variable.is_in(allowed).at(says=says, **variable.where), role="pin"
+        )[0]
 
     @property
     def levels(self) -> list[int]:

@@ -14,11 +14,9 @@ from wardplan.core.arithmetic import as_expr
 from wardplan.core.base import Breach, Clause, Constraint, Expr, Node, Operand, Values
 from wardplan.core.errors import ModelError
 from wardplan.core.places import Unit
+from wardplan.core.shipping import PackedFunction
 
 Yielded = Constraint | Clause | bool
-
-# How the modules of users' rules files are named.
-RULES_MODULE = "wardplan_rules_"
 
 # Weights are kept as fractions with at most this denominator, so that costs stay whole inside.
 _FINEST = 10_000
@@ -114,6 +112,15 @@ class Rule:
     def soft(self, weight: float = 1, *, level: int = 1) -> Rule:
         """The same rule, costing `weight` for each unit by which it is broken."""
         return replace(self, weight=weight, level=level)
+
+    def __deepcopy__(self, memo: object) -> Rule:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Pickle finds a function by its name, which `@rule` has given to the Rule.
+        function = self.function
+        packed = function if isinstance(function, PackedFunction) else PackedFunction(function)
+        return type(self), (self.name, packed, self.weight, self.level)
 
 
 def rule(

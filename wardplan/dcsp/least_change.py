@@ -14,7 +14,6 @@ import numpy as np
 
 from wardplan.core.base import Values
 from wardplan.core.errors import MethodError
-from wardplan.core.model import CHANGES
 from wardplan.core.variables import Domain, Indices
 from wardplan.solvers.anneal.staged import anneal_by_stages
 from wardplan.solvers.auto import auto
@@ -51,7 +50,7 @@ class _Widening:
         self.search, self.scorer = search, search.scorer
         self.start = self.scorer.score(search.structure.nearest(search.hint))
         entries, levels = self.scorer.entries, search.model.levels
-        own = [levels.index(entry.level) + 1 for entry in entries if entry.rule == CHANGES]
+        own = [levels.index(entry.level) + 1 for entry in entries if entry.role == "change"]
         # The ranks up to this one are proved; later ones are only improved where things move.
         self.last_rank = own[0] if own else len(levels)
         self.judged = [i for i, rank in enumerate(self.scorer.rank) if rank <= self.last_rank]

@@ -18,6 +18,11 @@ from wardplan.core.variables import Var
 from wardplan.models.problem import Problem
 from wardplan.solvers.registry import prepare
 from wardplan.solvers.run import Watcher, conclude, new_search, supervise
+from wardplan.solvers.search import Search
+
+EARLIER = "Changes before the first event"
+# It outranks every level that a problem puts before its changes.
+_EARLIER_LEVEL = -2
 
 
 @dataclass(frozen=True)
@@ -32,16 +37,21 @@ class Change:
 
 @dataclass(frozen=True, eq=False)
 class Repair(Result):
-    """A Result whose levels include the number of changes. `problem` is the changed one."""
+    """A Result whose levels include the number of changes. `problem` is the changed one.
+
+    `earlier` are those of the `changes` that fall before the first event's day.
+    """
 
     changes: Sequence[Change] = ()
+    earlier: Sequence[Change] = ()
 
     @property
     def moves(self) -> int:
         return sum(change.before is not None for change in self.changes)
 
     def to_json(self) -> dict[str, Any]:
-        return {**super().to_json(), "changes": [to_json(vars(change)) for change in self.changes]}
+        listed = {key: list(map(vars, getattr(self, key))) for key in ("changes", "earlier")}
+        return {**super().to_json(), **to_json(listed)}
 
 
 def _by_place(variables: Iterable[Var]) -> Iterable[list[Var]]:
@@ -65,10 +75,16 @@ def counting_changes(
     """A copy with the changes at `level`, or with a `change_cost` at the first level."""
     if change_cost is not None:
         priced, first = model.copy(), next((level for level in model.levels if level > 0), 1)
-        priced.add(CHANGES, _staying(model, previous, fresh), weight=change_cost, level=first)
+        priced.add(
+            CHANGES,
+            _staying(model, previous, fresh),
+            weight=change_cost,
+            level=first,
+            role="change",
+        )
         return priced
     counted = model.copy()
-    counted.add_first(CHANGES, _staying(model, previous, fresh), level=level)
+    counted.add_first(CHANGES, _staying(model, previous, fresh), level=level, role="change")
     return counted
 
 
@@ -79,6 +95,7 @@ def mend(
     method: str,
     *,
     problem: Problem[Any] | None = None,
+    spared: Sequence[Clause] = (),
     change_level: int = 0,
     change_cost: float | None = None,
     time_limit: float = 60,
@@ -89,31 +106,45 @@ def mend(
     memory: dict[Any, Any] | None = None,
     cluster: Any = None,
 ) -> Repair:
+    """Solve the model close to `previous`. What is `spared` is broken only if it has to be."""
     started = time.monotonic()
     method = "least-change" if method == "auto" else method
     run = prepare(method, options or {}, cluster)
     counted = counting_changes(model, previous, fresh, change_level, change_cost)
-    search = new_search(counted, max(0, time_limit - (time.monotonic() - started)), workers, seed)
-    search.problem, search.hint, search.started = problem, previous, started
-    search.fresh = frozenset(var.index for var in fresh)
-    search.cluster = cluster
-    search.memory = {} if memory is None else memory
+
+    def search_of(model: Model) -> Search:
+        search = new_search(model, max(0, time_limit - (time.monotonic() - started)), workers, seed)
+        search.problem, search.hint, search.started = problem, previous, started
+        search.fresh = frozenset(var.index for var in fresh)
+        search.cluster = cluster
+        search.memory = {} if memory is None else memory
+        return search
+
+    strict = counted.copy()
+    strict.add(EARLIER, spared, role="past")
+    first = search = search_of(strict)
+    if spared:
+        first.halt_when(lambda: first.best is None and first.elapsed > time_limit / 2)
     supervise(search, run, progress)
-    stage = 0 if change_cost is not None else counted.levels.index(change_level)
-    proved = (
-        search.best and list(search.best.costs[: stage + 1]) == search.findings.bounds[: stage + 1]
-    )
+    if spared and first.best is None and not first.stats.get("interrupted"):
+        counted.add_first(EARLIER, spared, level=_EARLIER_LEVEL, role="past")
+        supervise(search := search_of(counted), run, progress)
+    elif spared:
+        # That is a proof about the days to come, and not about the problem.
+        first.findings.infeasible = False
+    levels = search.model.levels
+    level = change_level if change_cost is None else next(x for x in levels if x > 0)
+    stages = levels.index(level) + 1
+    proved = search.best and list(search.best.costs[:stages]) == search.findings.bounds[:stages]
     search.stats["least_change_proved"] = bool(proved)
     result = conclude(search, method)
-    changes = (
-        []
-        if result.values is None
-        else list(changes_between(model, previous, result.values, fresh, problem))
-    )
-    return Repair(
-        **{f.name: getattr(result, f.name) for f in fields(Result)},
-        changes=changes,
-    )
+    changes, earlier = list[Change](), []
+    if (values := result.values) is not None:
+        changes = list(changes_between(model, previous, values, fresh, problem))
+        broken = [clause.where for clause in spared if clause.constraint.violation(values)]
+        earlier = [change for change in changes if change.where in broken]
+    known = {field.name: getattr(result, field.name) for field in fields(Result)}
+    return Repair(**known, changes=changes, earlier=earlier)
 
 
 def changes_between(

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import asyncio
 import logging
+import os
 import pickle
 import signal
-import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, wait
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
 from typing import Any, Self
 
 from wardplan.core.errors import MethodError, suggest
-from wardplan.core.rules import RULES_MODULE
+from wardplan.core.shipping import pack
 from wardplan.solvers.run import available_cores
 
 LOCAL = "local"
@@ -26,18 +27,31 @@ class ClusterLost(MethodError):  # noqa: N818
 
 
 @contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """Processes started inside leave Ctrl-C to this one, which ends them in good order."""
+def _deaf_to_the_terminal() -> Iterator[None]:
+    """Processes started inside leave Ctrl-C and hang-ups to this one, which ends them in order."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
     # Starting the tracker would undo the mask.
     resource_tracker.ensure_running()
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    deaf_to = [getattr(signal, name) for name in ("SIGINT", "SIGHUP") if hasattr(signal, name)]
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, deaf_to)
     try:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
+def _safe_path() -> Iterator[None]:
+    """Python processes started inside do not import from the current folder, as with `-P`."""
+    added = "PYTHONSAFEPATH" not in os.environ
+    os.environ.setdefault("PYTHONSAFEPATH", "1")
+    try:
+        yield
+    finally:
+        if added:
+            os.environ.pop("PYTHONSAFEPATH", None)
 
 
 class Cluster:
@@ -60,7 +74,7 @@ class Cluster:
 
     def __enter__(self) -> Self:
         if not self._users:
-            with ExitStack() as stack, _deaf_to_ctrl_c():
+            with ExitStack() as stack, _safe_path(), _deaf_to_the_terminal():
                 self._connect(stack)
                 self._stack = stack.pop_all()
         self._users += 1
@@ -100,7 +114,12 @@ class Cluster:
                 f"There is no Dask scheduler to be had at {self.address} ({error}). "
                 "Give the address that `dask scheduler` prints, or `local`."
             ) from None
-        stack.callback(self.client.close, timeout=2)
+        stack.callback(self._disconnect)
+
+    def _disconnect(self) -> None:
+        # A timeout in Dask can surface as UnboundLocalError. Either way the connection is over.
+        with suppress(TimeoutError, UnboundLocalError):
+            self.client.close(timeout=2)
 
     def workers(self) -> dict[str, Any]:
         """Each worker's name as text, and as Dask knows it."""
@@ -126,19 +145,25 @@ class Cluster:
 
     def hold(self, thing: Any, worker: Any = None) -> Any:
         """Put something on the cluster as a task, which Dask can run again if its worker dies."""
-        import cloudpickle
-
-        # Workers cannot import a user's rules file, so its classes travel with the data.
-        for name in [name for name in sys.modules if name.startswith(RULES_MODULE)]:
-            cloudpickle.register_pickle_by_value(sys.modules[name])
-        return self.submit(pickle.loads, cloudpickle.dumps(thing), worker=worker)
+        return self.submit(pickle.loads, pack(thing), worker=worker)
 
     def result(self, future: Any, tick: Callable[[], None]) -> Any:
         """Wait for a task. `tick` is called meanwhile, and may raise to give up."""
-        while True:
-            with self._losing(), suppress(TimeoutError):
-                return future.result(_POLL_SECONDS)
-            tick()
+
+        async def fetch() -> Any:
+            return await self.client.gather(future, asynchronous=True)
+
+        # Dask's own `result(timeout)` has a race when the time is up, so we wait on our side.
+        with self._losing():
+            answer = asyncio.run_coroutine_threadsafe(fetch(), self.client.loop.asyncio_loop)
+        try:
+            while True:
+                with self._losing():
+                    if wait([answer], _POLL_SECONDS).done or answer.cancelled():
+                        return answer.result()
+                tick()
+        finally:
+            answer.cancel()
 
     @contextmanager
     def _losing(self) -> Iterator[None]:

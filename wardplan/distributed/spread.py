@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from wardplan.core.model import Model
 from wardplan.distributed.cluster import Cluster, ClusterLost
 from wardplan.models.problem import Subject, unwrap
+from wardplan.solvers import stopping
 from wardplan.solvers.compare import Contender, Run
 
 # How long past the time limit a run's answer is waited for.
@@ -33,6 +34,8 @@ class Spread:
         futures = [cluster.submit(_run, held, run, share) for run in runs]
 
         def tick() -> None:
+            if stopping.asked():
+                raise ClusterLost("It was stopped before the cluster answered.")
             if time.monotonic() > deadline:
                 raise ClusterLost("The cluster gave no answer in the time. Is it busy?")
 

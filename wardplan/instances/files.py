@@ -9,7 +9,9 @@ import secrets
 import shutil
 import unicodedata
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from wardplan.core.errors import Fault, InputError, InputWarning
@@ -25,6 +27,17 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
+_read: ContextVar[list[Path]] = ContextVar("read")
+
+
+@contextmanager
+def files_read(log: list[Path]) -> Iterator[None]:
+    """Add each file that is read inside to `log`, also one that another file names."""
+    token = _read.set(log)
+    try:
+        yield
+    finally:
+        _read.reset(token)
 
 
 def file_error(path: PathLike, problem: str, fix: str = "", line: int | None = None) -> InputError:
@@ -32,6 +45,7 @@ def file_error(path: PathLike, problem: str, fix: str = "", line: int | None = N
 
 
 def read_bytes(path: PathLike, most: int = MOST_BYTES + 1) -> bytes:
+    _read.get([]).append(Path(path))
     try:
         with Path(path).open("rb") as file:
             raw = file.read(most)
@@ -130,8 +144,10 @@ def write_all(files: Mapping[Path, str | bytes]) -> None:
         for path, draft in drafts.items():
             draft.replace(path.resolve())
     except OSError as error:
-        fix = "If a spreadsheet has it open, close it there."
+        held = isinstance(error, PermissionError)
+        fix = "If a spreadsheet has it open, close it there." if held else "Choose another place."
         raise file_error(path, f"cannot be written: {error.strerror}", fix) from None
     finally:
         for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink(missing_ok=True)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import random
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wardplan.core.errors import Fault, InputError, suggest
+from wardplan.core.errors import Fault, InputError, InputWarning, suggest
 from wardplan.core.options import coerce_options
 from wardplan.core.rules import RuleLike
 from wardplan.instances import native
@@ -116,4 +117,7 @@ def problem_files(problem: Problem[Any], path: PathLike) -> dict[Path, str | byt
 
 def save_problem(problem: Problem[Any], path: PathLike) -> None:
     check_problem_path(path, problem.kind)
+    if any(entry.role == "pin" for entry in problem.added_to_model()):
+        text = "pins of single variables stay in Python. To save them, pin rows with `pin_rows`"
+        warnings.warn(f"{path}: {text}.", InputWarning, stacklevel=3)
     write_all(problem_files(problem, path))

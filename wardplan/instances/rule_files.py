@@ -10,7 +10,8 @@ from pathlib import Path
 from types import ModuleType
 
 from wardplan.core.errors import InputError, WardplanError
-from wardplan.core.rules import RULES_MODULE, Rule, RuleLike
+from wardplan.core.rules import Rule, RuleLike
+from wardplan.core.shipping import RULES_MODULE, home_of, users_modules
 from wardplan.instances.files import PathLike, file_error, read_text
 from wardplan.models.data import RuleData
 from wardplan.models.problem import fault_in_code
@@ -51,28 +52,37 @@ class _Namespace(dict[str, object]):
         del self.globals[key]
 
 
+def _forget_namesakes(home: Path) -> None:
+    """Another rules file's `helpers.py` must not stand in for the one beside this file."""
+    for module in users_modules():
+        top = module.__name__.partition(".")[0]
+        if home_of(module) != home and any((home / x).exists() for x in (top, f"{top}.py")):
+            del sys.modules[module.__name__]
+
+
 def load_rules(path: PathLike) -> list[RuleLike]:
     """Run the file, and return the rules that it leaves at top level, alone or in lists."""
     source, file = read_text(path), str(path)
     digest = hashlib.sha256(os.fsencode(Path(path).resolve())).hexdigest()[:12]
     module = ModuleType(RULES_MODULE + digest)
     module.__file__ = file
+    vars(module)["__home__"] = home = Path(path).resolve().parent
+    _forget_namesakes(home)
     # Pickle and dataclasses look classes up by their module.
     sys.modules[module.__name__] = module
     namespace = _Namespace(module)
-    folder = str(Path(path).resolve().parent)
-    sys.path.append(folder)
+    sys.path.append(str(home))
     try:
         exec(compile(source, file, "exec", dont_inherit=True), vars(module), namespace)
     except SyntaxError as error:
         raise file_error(
             path, f"this is not valid Python: {error.msg}", line=error.lineno
         ) from None
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         prefix = "" if isinstance(error, WardplanError) else f"{type(error).__name__}: "
         raise InputError(fault_in_code(error, file, f"{prefix}{error}")) from error
     finally:
-        sys.path.remove(folder)
+        sys.path.remove(str(home))
     bound = [value for key, value in vars(module).items() if key != "__builtins__"]
     rules = list({id(rule): rule for rule in _rules_in(bound)}.values())
     kept = {id(getattr(rule, "function", rule)) for rule in rules}

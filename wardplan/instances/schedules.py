@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -32,7 +32,6 @@ from wardplan.instances.sheets.writing import Table, as_table, to_csv
 from wardplan.instances.sources import Source, faults_in
 from wardplan.models.calendar import DayLabel
 from wardplan.models.data import Data, Id
-from wardplan.models.events import Disturbance
 from wardplan.models.problem import Problem
 from wardplan.models.validation import validate
 
@@ -134,22 +133,6 @@ def _note_ends(path: PathLike, given: Sequence[Any], understood: Sequence[Any]) 
     for row in (row for row in given if row.end not in (None, ends.get(rest(row), row.end))):
         text = f"what starts at {row.start} ends at {ends[rest(row)]}, not {row.end}"
         warnings.warn(f"{path}: {text}. Only `start` is read.", InputWarning, stacklevel=2)
-
-
-def apply_events(
-    problem: Problem[Any], rows: Sequence[Data], events: PathLike | Mapping[str, Any]
-) -> Disturbance:
-    if isinstance(events, Mapping):
-        return problem.disturb(rows, validate(problem.events_type, dict(events)))
-    source = Source(
-        {}, lambda _: problem.events_type, kind=problem.kind, table="events", **_dates(problem)
-    )
-    kind, document = source.read(events)
-    if kind != problem.kind or not ("events" in document.tree or document.faults):
-        fix = f"It needs `problem: {problem.kind}` and a list of `events`."
-        raise file_error(events, "does not hold events for this problem", fix)
-    with faults_in(events, document):
-        return problem.disturb(rows, validate(problem.events_type, document.tree))
 
 
 def as_rows(problem: Problem[Any], rows: Sequence[Data]) -> Table:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -9,16 +10,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
-from wardplan.core.base import Values
+from wardplan.core.base import Condition, Values
 from wardplan.core.errors import Fault, InputError, ModelError
 from wardplan.core.model import Entry, Model
 from wardplan.core.result import Violation
 from wardplan.core.rules import Rule, RuleLike, Yielded
 from wardplan.core.variables import Domain, Var
-from wardplan.models.calendar import Calendar, DayLabel
+from wardplan.models import pins
+from wardplan.models.calendar import Calendar, Day, DayLabel
 from wardplan.models.data import Data, RuleData
 from wardplan.models.events import Disturbance, Events
 from wardplan.models.moves import Move
+from wardplan.models.selection import refuse
 from wardplan.models.validation import validate
 
 Row = TypeVar("Row", bound=Data)
@@ -50,6 +53,10 @@ class Problem(ABC, Generic[Row]):
     takes_schedules: ClassVar[Mapping[str, str]] = {}
     # Lists whose items may name another problem's file, under the key that is that problem's kind.
     takes_problems: ClassVar[Mapping[str, str]] = {}
+    # What a pin says of a cell that is kept empty, besides its place.
+    blank_pin: ClassVar[Mapping[str, str]] = {}
+    # Whether its rules read the pins, as when one before `now` is a fact.
+    pins_inform: ClassVar[bool] = False
     # The priority level of a repair's changes; 0 puts them before every cost.
     change_level: int = 0
     # Quick methods of this problem's own, whose best answer `auto` starts from.
@@ -68,7 +75,7 @@ class Problem(ABC, Generic[Row]):
         self.data = validate(self.data_type, data)
         self.rules: list[RuleLike] = []
         self._own: set[Entry] = set()
-        self._derived: list[tuple[RuleLike, list[Entry]]] = []
+        self._applied: list[tuple[RuleLike, list[Entry]]] = []
         self.build()
         self._own.update(self.model.entries)
         for rule in [rules] if isinstance(rules, Rule | RuleData) else rules:
@@ -111,6 +118,26 @@ class Problem(ABC, Generic[Row]):
         """An order in which to decide the variables, if the whole is too much at once."""
         return []
 
+    def read_pins(self, rows: Sequence[Row], /) -> list[Fault]:
+        """Pin in the model what these rows of `pins` say, and give what is wrong with them."""
+        return pins.pin_by_difference(self, rows)
+
+    def pin_rows(self, rows: Sequence[Row], /) -> None:
+        """Keep these rows of a schedule, just as if the data's `pins` had listed them."""
+        known = len(self.model.entries)
+        if faults := self.read_pins(rows):
+            self.model.remove(self.model.entries[known:])
+            refuse(faults)
+        if "pins" in self.data_type.model_fields:
+            self._own.update(self.model.entries[known:])
+            self.data = self.data.model_copy(update={"pins": (*self.data.pins, *rows)})
+        if self.pins_inform:
+            self._restate(lambda rule: True)
+
+    def before(self, var: Var, day: Day) -> Condition | bool:
+        """Whether what the variable decides falls before that day. By default its place says."""
+        return "day" in var.where and var.where["day"] < day.id
+
     def facts(self) -> set[int]:
         """The variables of what has begun, which are pinned and can no longer be helped."""
         return set()
@@ -130,13 +157,21 @@ class Problem(ABC, Generic[Row]):
 
     def with_data(self, **changes: Any) -> Self:
         """A new problem with some of the data replaced, and the same rules."""
-        if stray := next((entry for entry in self.model.entries if entry not in self._own), None):
+        added = self.added_to_model()
+        if stray := next((entry for entry in added if entry.role != "pin"), None):
             raise ModelError(
                 f"{stray.rule!r} was added straight to the model, so it would be lost when the "
-                "problem changes. Add it as a rule, with problem.add(...), or to the data's `pins`."
+                "problem changes. Add it as a rule, with problem.add(...)."
             )
         fields = {**vars(self.data), "rules": self.catalogue_rules(), **changes}
-        return type(self)(fields, [rule for rule in self.rules if not isinstance(rule, RuleData)])
+        other = type(self)(fields, [rule for rule in self.rules if not isinstance(rule, RuleData)])
+        other.date_order = self.date_order
+        pins.carry_over(added, self, other)
+        return other
+
+    def added_to_model(self) -> list[Entry]:
+        """The entries that come from neither the data nor a rule."""
+        return [entry for entry in self.model.entries if entry not in self._own]
 
     def shortfalls(self, domains: Sequence[Domain]) -> list[str]:
         """Simple counts that show there is no schedule, given each variable's possible values."""
@@ -148,16 +183,21 @@ class Problem(ABC, Generic[Row]):
             raise ModelError(f'{rule!r} is not a rule. Put @rule("Its name") above the function.')
         try:
             self.apply(rule)
-        except Exception as error:
-            if not isinstance(rule, Rule):
+        except (Exception, SystemExit) as error:
+            if isinstance(error, MemoryError) or not isinstance(rule, Rule):
                 raise
             raise InputError(_blame(rule, error)) from error
         self.rules.append(rule)
-        if getattr(rule, "informs", False) and self._derived:
-            earlier, self._derived = self._derived, []
-            self.model.remove(entry for _, entries in earlier for entry in entries)
-            for derived, _ in earlier:
-                self.apply(derived)
+        if getattr(rule, "informs", False):
+            self._restate(lambda earlier: getattr(earlier, "derived", False))
+
+    def _restate(self, stale: Callable[[RuleLike], bool]) -> None:
+        """Apply these rules anew, since something that they read has changed."""
+        again = [(rule, entries) for rule, entries in self._applied if stale(rule)]
+        self._applied = [(rule, entries) for rule, entries in self._applied if not stale(rule)]
+        self.model.remove(entry for _, entries in again for entry in entries)
+        for rule, _ in again:
+            self.apply(rule)
 
     def yielded(self, rule: RuleLike) -> Iterable[Yielded] | Yielded:
         return rule.constraints(self)
@@ -168,8 +208,7 @@ class Problem(ABC, Generic[Row]):
         self._own.update(made)
         if lapsed := self.lapsed([x for x in made if x.weight is None and len(x.scope)]):
             self.model.remove(lapsed)
-        if getattr(rule, "derived", False):
-            self._derived.append((rule, made))
+        self._applied.append((rule, made))
         if len(self.model.variables) > variables:
             raise ModelError(
                 "a schedule has no place for a rule's own variables. "
@@ -181,14 +220,18 @@ class Problem(ABC, Generic[Row]):
         repair's count of changes."""
         known = len(self.model.entries)
         if firmly:
-            self.model.add(name, constraints)
+            self.model.add(name, constraints, role="past")
         else:
             self.model.add_first(name, constraints, level=-1)
         self._own.update(self.model.entries[known:])
 
-    def __getstate__(self) -> dict[str, Any]:
-        # Users' functions need not be picklable; what they yielded is in the model.
-        return {**vars(self), "rules": [r for r in self.rules if not isinstance(r, Rule)]}
+    def __copy__(self) -> Self:
+        """A problem on the same variables, to which rules and pins can be added alone."""
+        other = object.__new__(type(self))
+        for name, value in vars(self).items():
+            vars(other)[name] = copy.copy(value) if isinstance(value, list | set | dict) else value
+        other.model = self.model.copy()
+        return other
 
 
 Subject = Model | Problem[Any]
@@ -210,7 +253,7 @@ def fault_in_code(error: BaseException, file: str, problem: str) -> Fault:
     return Fault(problem.rstrip("."), file=file, line=lines[-1] if lines else None)
 
 
-def _blame(rule: Rule, error: Exception) -> Fault:
+def _blame(rule: Rule, error: BaseException) -> Fault:
     text = str(error).removeprefix(f"{rule.name}: ")
     if not isinstance(error, ModelError | InputError):
         text = f"{type(error).__name__}: {text}"

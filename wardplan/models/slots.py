@@ -111,6 +111,10 @@ class Slotted:
             return self.var.between(ranges[0][0], ranges[0][-1])
         return self.var.is_in(frozenset().union(*ranges)) if ranges else any_of([])
 
+    def starts_before(self, minute: int) -> Condition:
+        """It is booked, to start before that minute."""
+        return self.among(option.starting(-NEVER, minute - 1) for option in self.options)
+
     def unless_refused(self, ranges: Iterable[range]) -> Condition:
         refusal = [range(REFUSED, REFUSED + 1)] if REFUSED in self.var.domain else []
         return self.among([*refusal, *ranges])

@@ -12,7 +12,6 @@ from typing import Any
 from pydantic import BaseModel, FiniteFloat, ValidationError
 
 from wardplan.core.base import Values
-from wardplan.core.model import PINNED
 from wardplan.core.result import Verdict
 from wardplan.core.rules import Cost
 from wardplan.dcsp.repair import Change
@@ -111,7 +110,7 @@ class Report:
 
     @cached_property
     def kept(self) -> Marks:
-        pins = (entry for entry in self.problem.model.entries if entry.rule == PINNED)
+        pins = (entry for entry in self.problem.model.entries if entry.role == "pin")
         return Marks((x.place(), "") for x in pins if not x.constraint.violation(self.values))
 
     @cached_property

@@ -93,6 +93,10 @@ def print_changes(console: Console, repair: Repair) -> None:
     print_lines(console, [f"{name} is refused: {reason}" for name, reason in refused.items()])
     proof = ", the fewest possible" if repair.stats["least_change_proved"] else ""
     say(console, f"Changes: {repair.moves}{proof}.\n", "bold")
+    if repair.earlier:
+        say(console, "No repair was found without changing days before the first event:", "bold")
+        print_lines(console, [f"{x.what}: {x.before} is now {x.after}" for x in repair.earlier])
+        say(console, "If those days are over, give --now.\n")
 
 
 def print_edits(console: Console, changes: Sequence[Change], costs: Mapping[str, float]) -> None:

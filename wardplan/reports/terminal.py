@@ -93,7 +93,7 @@ def print_result(console: Console, result: Result) -> None:
     if result.found:
         facts.insert(0, score(result.levels, result.sense))
     if result.stats.get("interrupted"):
-        facts.append("stopped by Ctrl-C")
+        facts.append("stopped by Ctrl-C or a signal")
     say(console, f"{', '.join(facts)}.")
     if "agents" in result.stats:
         counts = (

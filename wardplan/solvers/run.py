@@ -9,14 +9,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from wardplan.core.base import Values
-from wardplan.core.errors import MethodError, ModelError
+from wardplan.core.errors import InternalError, MethodError
 from wardplan.core.result import Result, Status, open_gap
 from wardplan.models.problem import Subject, unwrap
+from wardplan.propagators.audit import audit
 from wardplan.propagators.checker import Assignment, as_values, check
+from wardplan.solvers import stopping
 from wardplan.solvers.registry import prepare
 from wardplan.solvers.search import Search
 
 _POLL_SECONDS = 0.02
+_AUDIT_SHARE = 0.05
 # A generous price for the final check of one variable in one constraint, kept back from the limit.
 _CHECK_SECONDS = 3e-7
 # A wider constraint is checked by whole arrays, or by a table that it shares with others.
@@ -93,33 +96,49 @@ def new_search(
 def supervise(
     search: Search, run: Callable[[Search], object], progress: Watcher | None = None
 ) -> None:
-    """Run in a thread, so this one is free to take Ctrl-C, stop solvers and show progress."""
+    """Run in a thread, so this one is free to take signals, stop solvers and show progress."""
     errors: list[BaseException] = []
     done = threading.Event()
 
     def work() -> None:
         try:
-            search.attempt(run)
+            _audited(search, run)
         except BaseException as error:
             errors.append(error)
         finally:
             done.set()
 
-    threading.Thread(target=work, daemon=True).start()
-    while not done.is_set():
-        try:
-            done.wait(_POLL_SECONDS)
-            search.stop_overdue()
-            if progress and not errors:
-                progress(_progress(search))
-        except KeyboardInterrupt:
-            search.stop_everything()
-            search.stats["interrupted"] = True
-        except Exception as error:
-            search.stop_everything()
-            errors.append(error)
+    def interrupt() -> None:
+        search.stop_everything()
+        search.stats["interrupted"] = True
+
+    with stopping.tidily():
+        threading.Thread(target=work, daemon=True).start()
+        while not done.is_set():
+            try:
+                if stopping.asked():
+                    interrupt()
+                done.wait(_POLL_SECONDS)
+                search.stop_overdue()
+                if progress and not errors:
+                    progress(_progress(search))
+            except KeyboardInterrupt:
+                if stopping.asked():
+                    break
+                interrupt()
+            except Exception as error:
+                search.stop_everything()
+                errors.append(error)
     if errors:
         raise errors[0]
+
+
+def _audited(search: Search, run: Callable[[Search], object]) -> None:
+    """A user's constraint classes are tested first, and again near a schedule proved best."""
+    audit(search.model, seconds=min(1, _AUDIT_SHARE * search.remaining))
+    search.attempt(run)
+    if search.best and search.findings.status == "optimal":
+        audit(search.model, search.best.values, seconds=min(1, _AUDIT_SHARE * search.remaining))
 
 
 def _progress(search: Search) -> Progress:
@@ -148,7 +167,7 @@ def checked_result(search: Search, method: str, status: Status, values: Values |
     if values is not None:
         verdict = check(search.model, values)
         if not verdict.valid:
-            raise ModelError(f"{method} kept an invalid answer: {verdict.violations[0].message}")
+            raise InternalError(f"{method} kept an invalid answer: {verdict.violations[0].message}")
         schedule = search.problem.schedule(values) if search.problem else None
         result = replace(result, levels=verdict.levels, costs=verdict.costs, schedule=schedule)
     return replace(result, seconds=round(search.elapsed, 3))

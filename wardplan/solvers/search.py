@@ -16,10 +16,11 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from wardplan.core.base import Values
-from wardplan.core.errors import MethodError, ModelError
+from wardplan.core.errors import InternalError, MethodError
 from wardplan.core.model import Model
 from wardplan.core.result import Status
 from wardplan.models.problem import Problem
+from wardplan.propagators.audit import audit
 from wardplan.propagators.checker import check
 from wardplan.propagators.scoring import Scored, Scorer
 from wardplan.solvers.structure import Structure
@@ -28,10 +29,6 @@ T = TypeVar("T")
 
 _STAGE_SHARE = 0.6
 _LATE_SHARE = 0.25
-_MISMATCH = (
-    "If the model has a constraint class of your own, make `decompose` agree with `violation`; "
-    "otherwise this is a bug in wardplan."
-)
 
 
 class OutOfTime(Exception):  # noqa: N818
@@ -223,7 +220,8 @@ class Search:
         scored = self.scorer.score(values, self.best)
         if not scored.valid:
             broken = "; ".join(v.message for v in check(self.model, values).violations[:1])
-            raise ModelError(f"The checker refused a solver's answer ({broken}). {_MISMATCH}")
+            audit(self.model, values)
+            raise InternalError(f"The checker refused a solver's answer ({broken}).")
         self.keep(scored)
         return scored
 
@@ -266,7 +264,8 @@ class Search:
                 contradicted |= bound is not None and cost < bound
                 break
         if contradicted:
-            raise ModelError(f"A checked schedule contradicts a solver's proof. {_MISMATCH}")
+            audit(self.model, self.best.values)
+            raise InternalError("A checked schedule contradicts a solver's proof.")
 
     @contextmanager
     def stoppable(self, stop: Callable[[], None]) -> Iterator[None]:

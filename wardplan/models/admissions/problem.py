@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from wardplan.core.arithmetic import total
-from wardplan.core.base import Condition, Expr, Values
+from wardplan.core.base import Clause, Condition, Expr, Values
 from wardplan.core.errors import Fault, InputError
-from wardplan.core.model import PINNED, Entry, Model
+from wardplan.core.model import Entry, Model
 from wardplan.core.result import Violation
+from wardplan.core.rules import Rule
 from wardplan.core.tables import Load, Tally
 from wardplan.core.variables import Var
 from wardplan.models.admissions import built_in, events, moves, schedule
@@ -27,6 +28,7 @@ from wardplan.models.admissions.stays import Admission, Stay
 from wardplan.models.calendar import Calendar, Day
 from wardplan.models.data import unknown
 from wardplan.models.events import BEGUN, Disturbance
+from wardplan.models.pins import pin_value
 from wardplan.models.problem import Problem, Stage
 from wardplan.models.selection import Directory, Selection, ambiguous_names, collect, refuse
 
@@ -41,6 +43,7 @@ class Admissions(Problem[Placement]):
     row_type = Placement
     events_type = events.AdmissionEvents
     unplaced = "not admitted"
+    pins_inform = True
     data: Hospital
 
     def build(self) -> None:
@@ -55,8 +58,8 @@ class Admissions(Problem[Placement]):
         self._tallies: dict[object, Tally] = {}
         self._occupied: dict[tuple[str, Day], Condition] = {}
         self._begun: set[int] = set()
-        refuse(collect(self._read_pin, data.pins, "pins"))
-        self._close_the_past()
+        refuse(self.read_pins(data.pins))
+        self.apply(Rule(BEGUN, Admissions._closed_past))
         for rule in built_in.rules_for(data.weights):
             self.apply(rule)
         refuse(collect(self.apply, data.rules, "rules"))
@@ -116,21 +119,30 @@ class Admissions(Problem[Placement]):
         if self.first_day(person) > self.last_day(person):
             raise InputError(Fault("it is before the release day", "Swap them.", ("due",)))
 
+    def read_pins(self, rows: Sequence[Placement], /) -> list[Fault]:
+        return collect(self._read_pin, rows, "pins")
+
     def _read_pin(self, pin: Placement) -> None:
         given = schedule.values_in(self, pin)
         if pin.patient and not given:
             given = {self.admission(pin.patient).day: len(self.days)}
-        says = {var: f"must stay {self.show(var, value)}" for var, value in given.items()}
-        self.model.add(PINNED, (v.is_in([x]).at(**v.where, says=says[v]) for v, x in given.items()))
+        for var, value in given.items():
+            pin_value(self, var, value)
         if pin.day is not None and self.calendar.day(str(pin.day)).index < self.now:
             self._begun.update(var.index for var in given)
 
-    def _close_the_past(self) -> None:
+    def _closed_past(self) -> Iterator[Clause]:
         ahead, says = range(self.now, len(self.days) + 1), "cannot be admitted in the past"
         waiting = (x for x in self.admissions() if self.now and x.day.index not in self._begun)
-        self.model.add(BEGUN, (x.day.is_in(ahead).at(patient=x, says=says) for x in waiting))
+        yield from (x.day.is_in(ahead).at(patient=x, says=says) for x in waiting)
+        # Its place is left to its variable, since what is placed on a past day lapses.
         unnamed = (v for v in self.nurse[:, : self.now] if v.index not in self._begun)
-        self.model.add(BEGUN, (v.is_in([0]).at(**v.where, says="had no nurse") for v in unnamed))
+        yield from (v.is_in([0]).at(says="had no nurse") for v in unnamed)
+
+    def before(self, var: Var, day: Day) -> Condition | bool:
+        if "patient" not in var.where:
+            return super().before(var, day)
+        return self.admission(var.where["patient"]).day < day.index
 
     def _column(self, day: Any, shift: Any) -> int:
         position = self.shifts.position[self.shifts.one(shift, "shift").id]
@@ -267,7 +279,8 @@ class Admissions(Problem[Placement]):
     def lapsed(self, hard: Sequence[Entry]) -> list[Entry]:
         """A total for a past day is over too, though it reads everyone's variables."""
         past = {day.id for day in self.days[: self.now]}
-        return [*super().lapsed(hard), *(x for x in hard if x.where.get("day") in past)]
+        over = (x for x in hard if x.where.get("day") in past)
+        return [*super().lapsed(hard), *over]
 
     def stages(self) -> Sequence[Stage]:
         return moves.stages(self)

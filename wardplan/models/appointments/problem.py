@@ -7,9 +7,10 @@ from graphlib import TopologicalSorter
 from typing import Any
 
 from wardplan.core.base import Condition, Values
+from wardplan.core.errors import Fault
 from wardplan.core.intervals import Interval
 from wardplan.core.logic import all_of, any_of
-from wardplan.core.model import PINNED, Model
+from wardplan.core.model import Model
 from wardplan.core.places import show_value
 from wardplan.core.result import Violation
 from wardplan.core.rules import RuleLike
@@ -19,9 +20,10 @@ from wardplan.models.appointments.clinic import Clinic
 from wardplan.models.appointments.faults import faults
 from wardplan.models.appointments.parts import Appointment, Booking, Patient
 from wardplan.models.appointments.visits import CancelledVisit, Visit
-from wardplan.models.calendar import Calendar
+from wardplan.models.calendar import Calendar, Day
 from wardplan.models.data import unknown
 from wardplan.models.events import Disturbance
+from wardplan.models.pins import pin_value
 from wardplan.models.problem import Problem
 from wardplan.models.selection import Directory, Selection, collect, combine, refuse, words
 from wardplan.models.slots import REFUSED, Option, slot_variable
@@ -39,6 +41,7 @@ class Appointments(Problem[Booking]):
     row_type = Booking
     events_type = events.ClinicEvents
     unplaced = "refused"
+    pins_inform = True
     data: Clinic
 
     def build(self) -> None:
@@ -59,7 +62,7 @@ class Appointments(Problem[Booking]):
         }
         self._by_variable = [visit for plan in self._plans.values() for visit in plan]
         self.pinned: dict[Visit, int] = {}
-        refuse(collect(self._read_pin, clinic.pins, "pins"))
+        refuse(self.read_pins(clinic.pins))
         self.standing = schedule.standing_bookings(self)
         for rule in built_in.rules_for(clinic):
             self.apply(rule)
@@ -83,13 +86,18 @@ class Appointments(Problem[Booking]):
         )
         return Visit(var, options, patient, item)
 
+    def read_pins(self, rows: Sequence[Booking], /) -> list[Fault]:
+        return collect(self._read_pin, rows, "pins")
+
     def _read_pin(self, pin: Booking) -> None:
         if self.appointment(pin.patient, pin.appointment).data.cancelled:
             return
         visit, value = schedule.exact_value(self, pin)
         self.pinned[visit] = value
-        says = f"must stay {self.show(visit.var, value)}"
-        self.model.add(PINNED, visit.var.is_in([value]).at(**visit.var.where, says=says))
+        pin_value(self, visit.var, value)
+
+    def before(self, var: Var, day: Day) -> Condition:
+        return self.visit_of(var).starts_before(self.timeline.day_span(day)[0])
 
     def apply(self, rule: RuleLike) -> None:
         """A hard constraint lapses if it speaks only of cancelled appointments."""

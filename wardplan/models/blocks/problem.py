@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from wardplan.core.base import Condition, Expr, Values
 from wardplan.core.counting import count
 from wardplan.core.errors import Fault, InputError
-from wardplan.core.model import PINNED, Model
+from wardplan.core.model import Model
 from wardplan.core.result import Violation
 from wardplan.core.variables import Var
 from wardplan.models.blocks import built_in
@@ -29,6 +30,8 @@ from wardplan.models.problem import Problem
 from wardplan.models.selection import Directory, Selection, ambiguous_names, collect, refuse
 from wardplan.models.timeline import Timeline
 
+_NOBODY = "nobody"
+
 
 class Blocks(Problem[Block]):
     """A block plan with its model: `Blocks(plan, rules=[...])`. `days` are the open ones."""
@@ -37,6 +40,7 @@ class Blocks(Problem[Block]):
     data_type = BlockPlan
     row_type = Block
     events_type = BlockEvents
+    blank_pin = MappingProxyType({"ward": _NOBODY})
     data: BlockPlan
 
     def build(self) -> None:
@@ -56,9 +60,7 @@ class Blocks(Problem[Block]):
         self.holder = self.model.integers("holder", axes, 0, len(self.wards), owned_by="room")
         for rule in built_in.rules_for(plan):
             self.apply(rule)
-        refuse(
-            collect(self.apply, plan.rules, "rules") + collect(self._read_pin, plan.pins, "pins")
-        )
+        refuse(collect(self.apply, plan.rules, "rules") + self.read_pins(plan.pins))
 
     def _check_room(self, room: Room) -> None:
         self.ward_directory.select(room.wards)
@@ -68,16 +70,20 @@ class Blocks(Problem[Block]):
         self.room_directory.select(list(ward.rooms))
         self.calendar.select(list(ward.days))
 
-    def _read(self, block: Block) -> tuple[Var, int]:
+    def _variable(self, block: Block) -> Var:
         room = self.room_directory.one(block.room, "room")
         day = self.calendar.day(str(block.day), "day")
         if day not in self.days:
             raise InputError(Fault(f"the rooms are not open on {day}", "See `open`.", ("day",)))
-        return self.holder[room, day], self.number(block.ward)
+        var: Var = self.holder[room, day]
+        return var
+
+    def read_pins(self, rows: Sequence[Block], /) -> list[Fault]:
+        return collect(self._read_pin, rows, "pins")
 
     def _read_pin(self, pin: Block) -> None:
-        var, value = self._read(pin)
-        self.model.add(PINNED, var.is_in([value]).at(**var.where, says=f"must stay {pin.ward}'s"))
+        var, empty = self._variable(pin), pin.ward == _NOBODY not in self.ward_directory.by_id
+        self.model.pin(var, 0 if empty else self.number(pin.ward), says=f"must stay {pin.ward}'s")
 
     def number(self, ward: Any) -> int:
         """The value that stands for a ward; 0 stands for none."""
@@ -99,7 +105,7 @@ class Blocks(Problem[Block]):
         return built_in.liking(self, ward) - built_in.shortfall(self, ward)
 
     def show(self, var: Var, value: int) -> str:
-        return self.wards[value - 1].id if value else "nobody"
+        return self.wards[value - 1].id if value else _NOBODY
 
     def schedule(self, values: Values) -> list[Block]:
         held = [(var, value) for var in self.holder if (value := var.value(values))]
@@ -109,7 +115,7 @@ class Blocks(Problem[Block]):
         values, violations = np.zeros(len(self.holder), dtype=np.int64), []
 
         def read(row: Block) -> None:
-            var, value = self._read(row)
+            var, value = self._variable(row), self.number(row.ward)
             if earlier := var.value(values):
                 detail = f"given to {self.show(var, earlier)} and to {row.ward}"
                 violations.append(Violation("One ward to a room", var.where, 1, detail))

@@ -20,6 +20,7 @@ from wardplan.models.events import (
 )
 from wardplan.models.roster.catalogue.contracts import Leave
 from wardplan.models.roster.catalogue.cover import Cover
+from wardplan.models.roster.duties import Duty, label
 from wardplan.models.roster.parts import Assignment, Person
 from wardplan.models.selection import Directory, collect, refuse
 from wardplan.models.timeline import Timeline
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 
 class Absence(Data):
-    """Unplanned leave, from `now` on."""
+    """Unplanned leave, from `now` on. It is credited with the duties that were rostered."""
 
     event: Literal["absence"] = "absence"
     person: Id
@@ -146,15 +147,25 @@ class _Editor:
                 self._cover(event, days)
             return
         person = Directory(self.staff, "person", "person").one(event.person, "person")
-        if days := [day for day in days if not self._has_finished_a_shift(person, day)]:
-            self.rules.append(Leave(name="Absence", people=person, days=days, unplanned=True))
-            self.absent |= {(person.id, day) for day in days}
+        lost: dict[str | None, list[Day]] = {}
+        for day in days:
+            duty = self._rostered(person, day)
+            away = day in self.roster.leave(person) or (person.id, day) in self.absent
+            if not away and not any((day, shift) in self.ended for shift, _ in duty):
+                lost.setdefault(label(duty) if person in self.roster.people else None, []).append(
+                    day
+                )
+                self.absent.add((person.id, day))
+        self.rules += [
+            Leave(name="Absence", people=person, days=days, instead_of=duty, unplanned=True)
+            for duty, days in lost.items()
+        ]
 
-    def _has_finished_a_shift(self, person: Person, day: Day) -> bool:
+    def _rostered(self, person: Person, day: Day) -> Duty:
         if person not in self.roster.people:
-            return False
-        duty = self.roster.duties.all[self.roster.duty[person, day].value(self.previous)]
-        return any((day, stint[0]) in self.ended for stint in duty)
+            return ()
+        value: int = self.roster.duty[person, day].value(self.previous)
+        return self.roster.duties.all[value]
 
     def _join(self, event: NewPerson) -> None:
         if any(event.id in (person.id, *person.tags) for person in self.staff):

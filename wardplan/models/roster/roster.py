@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from types import MappingProxyType
 from typing import Any, Self
 
 from wardplan.core.arithmetic import total
@@ -11,7 +13,7 @@ from wardplan.core.base import Condition, Expr, Values
 from wardplan.core.counting import Count
 from wardplan.core.errors import Fault, InputError, InputWarning
 from wardplan.core.logic import as_condition
-from wardplan.core.model import MOST_VARIABLES, PINNED, Model
+from wardplan.core.model import MOST_VARIABLES, Model
 from wardplan.core.result import Violation
 from wardplan.core.rules import RuleLike
 from wardplan.core.sequences import Forbid, Pattern
@@ -32,6 +34,11 @@ from wardplan.models.roster.ward import Ward
 from wardplan.models.selection import Directory, Selection, ambiguous_names, collect, refuse, words
 
 
+def _cell(pin: Any) -> str:
+    task = getattr(pin, "task", None)
+    return "+".join(f"{part}:{task}" for part in pin.shift.split("+")) if task else str(pin.shift)
+
+
 class Roster(Problem[Assignment]):
     """A ward with its model: `Roster(ward, rules=[...])`.
 
@@ -43,6 +50,7 @@ class Roster(Problem[Assignment]):
     data_type = Ward
     row_type = Assignment
     events_type = events.RosterEvents
+    blank_pin = MappingProxyType({"shift": OFF})
     data: Ward
 
     def build(self) -> None:
@@ -66,7 +74,7 @@ class Roster(Problem[Assignment]):
         for rule in BUILT_IN:
             self.apply(rule)
         faults += collect(self.apply, ward.rules, "rules")
-        refuse(faults + collect(self._read_pin, ward.pins, "pins"))
+        refuse(faults + Roster.read_pins(self, ward.pins))
 
     def make_duties(self) -> VarArray:
         self.model = Model(self.data.name)
@@ -90,19 +98,27 @@ class Roster(Problem[Assignment]):
         values = (min(self.duties.matching(cell, "history", name, i)) for i, cell in cells)
         self._history[person.id] = tuple(values)
 
-    def _read_pin(self, pin: Assignment) -> None:
-        person = self.directory.one(pin.person, "person")
-        day = self.calendar.day(str(pin.day), "day")
-        parts = pin.shift.split("+")
-        cell = "+".join(f"{part}:{pin.task}" for part in parts) if pin.task else pin.shift
-        kept = self.duty[person, day].is_in(self.duties.matching(cell, "shift"))
-        self.model.add(PINNED, kept.at(**self.duty[person, day].where, says=f"must stay {cell}"))
+    def read_pins(self, pins: Sequence[Any], /) -> list[Fault]:
+        """Two rows of one person and day are a double shift, if the ward has that double."""
+        cells: dict[tuple[str, Any], dict[str, None]] = {}
+        for pin in pins:
+            cells.setdefault((pin.person, pin.day), {})[_cell(pin)] = None
+
+        def read(pin: Any) -> None:
+            person = self.directory.one(pin.person, "person")
+            day, cell = self.calendar.day(str(pin.day), "day"), _cell(pin)
+            values = self.duties.matching(cell, "shift")
+            with suppress(InputError):
+                both = "+".join(cells[pin.person, pin.day])
+                values, cell = self.duties.matching(both), both
+            self.model.pin(self.duty[person, day], values, says=f"must stay {cell}")
+
+        return collect(lambda pin: read(pin) if pin.person else None, pins, "pins")
 
     def pin(self, person: Any, day: Any, shift: Any) -> None:
         """Fix a day to a shift, "off", a double such as "E+L", or a task such as "E:charge"."""
-        pin = Assignment(person=self.person(person).id, day=self.day(day).id, shift=words(shift)[0])
-        self._read_pin(pin)
-        self.data = self.data.model_copy(update={"pins": (*self.data.pins, pin)})
+        place = {"person": self.person(person).id, "day": self.day(day).id}
+        self.pin_rows([self.row_type(**place, shift=words(shift)[0])])
 
     def apply(self, rule: RuleLike) -> None:
         super().apply(rule)
@@ -125,6 +141,23 @@ class Roster(Problem[Assignment]):
     def leave(self, person: Person) -> dict[Day, Leave]:
         """The person's days of hard leave, each with its rule."""
         return self._leave.get(person.id, {})
+
+    def lost(self, person: Person, days: Sequence[Day]) -> dict[Day, int]:
+        """The duties that the person was rostered for on those days, and lost to leave."""
+        leave = ((day, x.instead_of) for day, x in self.leave(person).items() if day in days)
+        return {day: min(self.duties.matching(cell, "instead_of")) for day, cell in leave if cell}
+
+    def lost_shifts(
+        self, person: Person, days: Sequence[Day], shifts: Selection = None, task: Selection = None
+    ) -> int:
+        """How many of those shifts the person lost to leave."""
+        lost = self.lost(person, days).values()
+        return sum(self.duties.counts(shifts, task).get(value, 0) for value in lost)
+
+    def lost_minutes(self, person: Person, days: Sequence[Day], shifts: Selection = None) -> int:
+        """The minutes of those shifts that the person lost to leave."""
+        lost = self.lost(person, days).items()
+        return sum(self.duties.worked_minutes(day, shifts).get(value, 0) for day, value in lost)
 
     def person(self, person: Any) -> Person:
         return self.directory.one(person)
@@ -246,5 +279,10 @@ class Roster(Problem[Assignment]):
     def shortfalls(self, domains: Sequence[Domain]) -> list[str]:
         return list(shortfalls(self, domains))
 
+    def __copy__(self) -> Self:
+        other = super().__copy__()
+        other._leave = {name: dict(days) for name, days in self._leave.items()}
+        return other
+
     def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), "_columns": {}}
+        return {**vars(self), "_columns": {}}

@@ -7,15 +7,17 @@ from types import MappingProxyType
 from typing import Any
 
 from wardplan.core.base import Condition, Values
+from wardplan.core.errors import Fault
 from wardplan.core.intervals import Interval
 from wardplan.core.logic import any_of
-from wardplan.core.model import PINNED, Model
+from wardplan.core.model import Model
 from wardplan.core.places import show_value
 from wardplan.core.result import Violation
 from wardplan.core.variables import Var
 from wardplan.models.calendar import Calendar, Day
 from wardplan.models.data import unknown
 from wardplan.models.events import Disturbance
+from wardplan.models.pins import pin_value
 from wardplan.models.problem import Problem
 from wardplan.models.selection import Directory, Selection, collect, refuse
 from wardplan.models.slots import NEVER, Option, slot_variable
@@ -38,6 +40,7 @@ class Surgery(Problem[Operation]):
     data_type = Theatres
     row_type = Operation
     unplaced = "not planned"
+    pins_inform = True
     events_type = events.SurgeryEvents
     takes_schedules = MappingProxyType({"blocks": "blocks"})
     data: Theatres
@@ -70,7 +73,7 @@ class Surgery(Problem[Operation]):
             for option in case.options:
                 self._in_room[option.place.id].append((case, option))
         self.begun: set[Case] = set()
-        refuse(collect(self._read_pin, data.pins, "pins"))
+        refuse(self.read_pins(data.pins))
         for rule in (*built_in.RULES, *objectives.rules_for(data)):
             self.apply(rule)
         refuse(collect(self.apply, data.rules, "rules"))
@@ -129,15 +132,19 @@ class Surgery(Problem[Operation]):
             or (request.ward, room.id, day.id) in self._held
         )
 
+    def read_pins(self, rows: Sequence[Operation], /) -> list[Fault]:
+        return collect(self._read_pin, rows, "pins")
+
     def _read_pin(self, pin: Operation) -> None:
-        values = schedule.exact_values(self, pin)
-        for var, value in values.items():
-            self.model.add(
-                PINNED,
-                var.is_in([value]).at(**var.where, says=f"must stay {self.show(var, value)}"),
-            )
+        for var, value in schedule.exact_values(self, pin).items():
+            pin_value(self, var, value)
         if self.minute(pin.start) < self.now:
             self.begun.add(self.case(pin.request))
+
+    def before(self, var: Var, day: Day) -> Condition | bool:
+        if "request" not in var.where:
+            return super().before(var, day)
+        return self.case(var.where["request"]).starts_before(self.timeline.day_span(day)[0])
 
     def facts(self) -> set[int]:
         return {v.index for case in self.begun for v in (case.var, case.surgeon) if v is not None}

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from wardplan.models.calendar import DayLabel
 from wardplan.models.data import Amount, Data, Id, Many, Minutes, Terms, Weight
-from wardplan.models.roster.parts import Person
+from wardplan.models.roster.parts import Assignment, Person
 from wardplan.models.roster.ward import Ward
 from wardplan.models.timeline import Moment
 
@@ -103,6 +103,12 @@ class Posting(Data):
         return self
 
 
+def _as_posting(pin: Any) -> Any:
+    """A roster's pin is a posting to a shift, with no team."""
+    fields = vars(pin) if isinstance(pin, Assignment) else pin
+    return {k: x for k, x in fields.items() if x is not None} if isinstance(fields, dict) else pin
+
+
 class Department(Ward):
     """A team works at most `max_work_minutes` before a break of `break_minutes`."""
 
@@ -115,6 +121,7 @@ class Department(Ward):
     break_minutes: Minutes = 30
     costs: TreatmentCosts = Field(default_factory=TreatmentCosts)
     treatments: tuple[Treatment, ...] = ()
+    pins: tuple[Annotated[Posting, BeforeValidator(_as_posting)], ...] = ()  # type: ignore[assignment]
 
     @model_validator(mode="after")
     def _on_the_grid(self) -> Self:

@@ -68,7 +68,10 @@ def disturb(department: Teams, schedule: Sequence[Posting], events: TeamEvents) 
         if placed.get(name, NEVER) + item.minutes <= now:
             treatments[name] = item.model_copy(update={"done": True})
     rows: Any = [row for row in schedule if row.person or row.treatment in treatments]
-    change = roster_events.disturb(department, rows, events, treatments=list(treatments.values()))
+    pins = [pin for pin in department.data.pins if pin.person or pin.treatment in treatments]
+    change = roster_events.disturb(
+        department, rows, events, treatments=list(treatments.values()), pins=pins
+    )
     changed = cast("Teams", change.problem)
     changed.hold(BEGUN, _begun(changed, change.previous, now))
     kept = (

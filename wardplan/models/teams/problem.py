@@ -16,6 +16,7 @@ from wardplan.core.variables import Domain, Var
 from wardplan.models.calendar import Day
 from wardplan.models.data import unknown
 from wardplan.models.events import Disturbance
+from wardplan.models.pins import pin_value
 from wardplan.models.problem import Stage
 from wardplan.models.roster.roster import Roster
 from wardplan.models.selection import ambiguous_names, collect, refuse
@@ -71,6 +72,21 @@ class Teams(Roster):
             self.apply(rule)
         # What a heuristic of this problem knows by heart, and need not ask the model.
         self.built_in: frozenset[Entry] = frozenset(self.model.entries[known:])
+        refuse(collect(self._pin_posting, data.pins, "pins"))
+
+    def read_pins(self, rows: Sequence[Any], /) -> list[Fault]:
+        return super().read_pins(rows) + collect(self._pin_posting, rows, "pins")
+
+    def _pin_posting(self, pin: Posting) -> None:
+        """What a pin says beyond a person's shift: their team, or a treatment's slot and room."""
+        if pin.team or pin.treatment:
+            for var, value in schedule.exact_values(self, pin).items():
+                pin_value(self, var, value)
+
+    def before(self, var: Var, day: Day) -> Condition | bool:
+        if "treatment" not in var.where:
+            return super().before(var, day)
+        return self.calendar.day(str(self.job(var.where["treatment"]).data.day)) < day
 
     def _check(self, person: Colleague) -> None:
         self.directory.select(person.likes, "likes")

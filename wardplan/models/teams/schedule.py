@@ -6,11 +6,14 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from wardplan.core.base import Values
+from wardplan.core.errors import Fault, InputError
 from wardplan.core.result import Violation
+from wardplan.core.variables import Var
 from wardplan.models.data import unknown
 from wardplan.models.roster import schedule as roster_rows
 from wardplan.models.roster.parts import Assignment
 from wardplan.models.selection import collect, refuse
+from wardplan.models.slots import REFUSED
 from wardplan.models.teams.data import Posting
 
 if TYPE_CHECKING:
@@ -50,41 +53,58 @@ def from_values(department: Teams, values: Values) -> list[Posting]:
     return rows
 
 
-def to_values(department: Teams, rows: Sequence[Posting]) -> tuple[Values, list[Violation]]:
-    def check(row: Posting) -> None:
-        teams = department.turn(str(row.day), row.shift).teams
-        if row.person:
-            department.directory.one(row.person, "person")
-        else:
-            department.job(row.treatment)
-        if row.team and row.team > len(teams):
-            raise unknown("team", row.team, (team.id for team in teams), "team")
-        if row.room and row.room not in department.data.rooms:
-            raise unknown("room", row.room, department.data.rooms, "room")
-        if row.start is not None:
-            department.timeline.minute(row.start, "start")
+def _check(department: Teams, row: Posting) -> None:
+    teams = department.turn(str(row.day), row.shift).teams
+    if row.person:
+        department.directory.one(row.person, "person")
+    else:
+        department.job(row.treatment)
+    if row.team and row.team > len(teams):
+        raise unknown("team", row.team, (team.id for team in teams), "team")
+    if row.room and row.room not in department.data.rooms:
+        raise unknown("room", row.room, department.data.rooms, "room")
+    if row.start is not None:
+        department.timeline.minute(row.start, "start")
 
-    refuse(collect(check, rows, "schedule"))
+
+def _read(department: Teams, row: Posting) -> tuple[dict[Var, int], str]:
+    """A row's post or slot, then any room; and what is wrong that those values cannot show."""
+    if not row.team:
+        return {department.job(row.treatment).var: REFUSED}, ""
+    turn = department.turn(row.day, row.shift)
+    if row.person:
+        position, number = department.number(row.person)
+        return {turn.teams[row.team - 1].members[position]: number}, ""
+    job = department.job(row.treatment)
+    value, wrong = job.options[row.team - 1].nearest(department.minute(row.start))
+    found = {job.var: value or REFUSED}
+    if row.room and job.room is not None:
+        found[job.room] = 1 + department.data.rooms.index(row.room)
+    return found, wrong if job in turn.jobs else f"belongs to {job.data.shift} on {job.data.day}"
+
+
+def exact_values(department: Teams, row: Posting) -> dict[Var, int]:
+    """What a pin says of a team or a treatment."""
+    _check(department, row)
+    found, wrong = _read(department, row)
+    if wrong:
+        raise InputError(Fault(f"{row.treatment}: {wrong}", "Choose another slot."))
+    return found
+
+
+def to_values(department: Teams, rows: Sequence[Posting]) -> tuple[Values, list[Violation]]:
+    refuse(collect(lambda row: _check(department, row), rows, "schedule"))
     shifts = [
         Assignment(person=row.person, day=row.day, shift=row.shift) for row in rows if row.person
     ]
     values, violations = roster_rows.to_values(department, shifts)
     for row in (row for row in rows if row.team):
-        team = department.turn(row.day, row.shift).teams[(row.team or 0) - 1]
-        value: int | None
-        if row.person:
-            position, value = department.number(row.person)
-            var, rule, wrong = team.members[position], "Whole teams", ""
-        else:
-            job = department.job(row.treatment)
-            var, rule = job.var, "A proper slot"
-            value, wrong = job.options[team.id - 1].nearest(department.minute(row.start))
-            if job not in department.turn(row.day, row.shift).jobs:
-                wrong = f"belongs to {job.data.shift} on {job.data.day}"
-            if row.room and job.room is not None:
-                values[job.room.index] = 1 + department.data.rooms.index(row.room)
-        wrong = "is given twice" if var.value(values) else wrong
-        values[var.index] = var.value(values) or value or 0
+        found, wrong = _read(department, row)
+        first = next(iter(found))
+        wrong = "is given twice" if first.value(values) else wrong
+        for var, value in found.items():
+            values[var.index] = var.value(values) or value
         if wrong:
-            violations.append(Violation(rule, var.where, 1, wrong))
+            rule = "Whole teams" if row.person else "A proper slot"
+            violations.append(Violation(rule, first.where, 1, wrong))
     return values, violations

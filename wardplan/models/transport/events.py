@@ -58,7 +58,7 @@ def disturb(hospital: Transport, rows: Sequence[Trip], happened: HospitalEvents)
     previous = changed.assignment(rows)[0]
     for name, roster in rosters.items():
         duty = changed.ward(name).duty.variables
-        held = (e.constraint for e in roster.model.entries if e.rule == BEGUN)
+        held = (e.constraint for e in roster.model.entries if e.role == "past")
         begun = ((duty[x.var.index], x.allowed) for x in held if isinstance(x, In))
         changed.hold(BEGUN, (v.is_in(x).at(**v.where, says="lies before now") for v, x in begun))
     timeline = Timeline(changed.calendar, changed.wards[0].data.timezone)

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 from wardplan.core.arithmetic import total
 from wardplan.core.base import Clause, Condition, Expr
 from wardplan.core.logic import any_of, as_constraint
-from wardplan.core.model import Model
 from wardplan.core.rules import RuleLike, Yielded
 from wardplan.core.variables import Var, VarArray
 from wardplan.models.calendar import Day
+from wardplan.models.problem import Problem
 from wardplan.models.roster import Person, Roster
-from wardplan.models.transport.data import Direction, HospitalWard, Line
+from wardplan.models.transport.data import Direction, HospitalWard, Line, Trip
 
 NO_SEAT = 0
 
@@ -23,9 +23,13 @@ NO_SEAT = 0
 class WardRoster(Roster):
     """A ward's Roster, built in the hospital's model."""
 
-    def __init__(self, ward: HospitalWard, model: Model, quality_weight: float) -> None:
-        self.id, self.model, self._weight = ward.id, model, quality_weight
+    def __init__(self, ward: HospitalWard, hospital: Problem[Trip]) -> None:
+        self.id, self.hospital, self.model = ward.id, hospital, hospital.model
         super().__init__(ward.roster)
+
+    def pin_rows(self, rows: Sequence[Any], /) -> None:
+        """They become pins of the hospital, whose data is what is saved and repaired."""
+        self.hospital.pin_rows([Trip(ward=self.id, **vars(row)) for row in rows])
 
     def make_duties(self) -> VarArray:
         top = len(self.duties.all) - 1
@@ -47,7 +51,8 @@ class WardRoster(Roster):
         for item in rule.constraints(self):  # type: ignore[union-attr]
             clause = item if isinstance(item, Clause) else as_constraint(item).at()
             where = {"ward": self.id, **clause.where}
-            yield replace(clause, where=where, weight=clause.weight * self._weight)
+            weight = clause.weight * self.hospital.data.quality_weight
+            yield replace(clause, where=where, weight=weight)
 
 
 class Departure(NamedTuple):

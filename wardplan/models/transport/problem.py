@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator, Sequence
 from types import MappingProxyType
 from typing import Any, Self
@@ -9,7 +10,7 @@ from typing import Any, Self
 from wardplan.core.base import Condition, Values
 from wardplan.core.errors import Fault, InputError
 from wardplan.core.logic import any_of
-from wardplan.core.model import PINNED, Model
+from wardplan.core.model import Model
 from wardplan.core.result import Violation
 from wardplan.core.variables import Var
 from wardplan.models.calendar import DayLabel
@@ -66,9 +67,7 @@ class Transport(Problem[Trip]):
             self.apply(rule)
         # What a transport office knows by heart, from its tariffs.
         self.built_in = frozenset(self.model.entries[known:])
-        refuse(
-            collect(self.apply, data.rules, "rules") + collect(self._read_pin, data.pins, "pins")
-        )
+        refuse(collect(self.apply, data.rules, "rules") + self.read_pins(data.pins))
 
     def _faults(self) -> Iterator[Fault]:
         data, first = self.data, self.data.wards[0].roster
@@ -96,7 +95,7 @@ class Transport(Problem[Trip]):
 
     def _add_ward(self, ward: HospitalWard) -> None:
         try:
-            self.wards.append(WardRoster(ward, self.model, self.data.quality_weight))
+            self.wards.append(WardRoster(ward, self))
         except InputError as error:
             raise InputError(*(fault.under("roster") for fault in error.faults)) from None
 
@@ -121,13 +120,27 @@ class Transport(Problem[Trip]):
                 var = self.model.integer("seat", NO_SEAT, line.max_vehicles, **where)
                 yield Seat(ward.id, person, line, run, ward.works(person, run.day, run.shift), var)
 
-    def _read_pin(self, pin: Trip) -> None:
-        self.ward(pin.ward).pin(
-            pin.person, pin.day, f"{pin.shift}:{pin.task}" if pin.task else pin.shift
-        )
+    def read_pins(self, rows: Sequence[Trip], /) -> list[Fault]:
+        if faults := collect(self._pin_seats, rows, "pins"):
+            return faults
+        for ward in self.wards if rows else ():
+            # Other wards' rows leave a gap, so that a fault names the right one.
+            own = [x if x.ward == ward.id else x.model_copy(update={"person": None}) for x in rows]
+            faults += ward.read_pins(own)
+        return faults
+
+    def _pin_seats(self, pin: Trip) -> None:
+        self.ward(pin.ward)
         for var, number in schedule.seats_of(self, pin):
-            says = f"must stay in vehicle {number}"
-            self.model.add(PINNED, var.is_in([number]).at(**var.where, says=says))
+            self.model.pin(var, number, says=f"must stay in vehicle {number}")
+
+    def __copy__(self) -> Self:
+        other = super().__copy__()
+        other.wards = [copy.copy(ward) for ward in self.wards]
+        for ward in other.wards:
+            ward.hospital, ward.model = other, other.model
+        other.directory = Directory(other.wards, "ward", "wards")
+        return other
 
     def ward(self, ward: Any) -> WardRoster:
         return self.directory.one(ward, "ward")

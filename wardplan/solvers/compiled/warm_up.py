@@ -6,12 +6,16 @@ from wardplan.core.counting import count
 from wardplan.core.model import Model
 from wardplan.solvers.anneal.annealer import Annealer
 from wardplan.solvers.anneal.kernel import anneal_steps
-from wardplan.solvers.compiled.jit import compiled, marker
+from wardplan.solvers.compiled.cache import marker
+from wardplan.solvers.compiled.jit import compiled
 from wardplan.solvers.pricing.pricer import Pricer
 from wardplan.solvers.search import Search
 
 
 def warm_up() -> None:
+    """Compile the kernels into the cache, unless they are there."""
+    if (ready := marker()) and ready.exists():
+        return
     # numba notices a change to a kernel's own file, but not to its helpers'. This clears its cache.
     cast(Any, compiled(anneal_steps)).recompile()
     model = Model()
@@ -21,8 +25,8 @@ def warm_up() -> None:
     search.memory[compiled] = True
     Annealer(search).steps(1, 1.0)
     Pricer(search).root.generate(search)
-    marker().parent.mkdir(parents=True, exist_ok=True)
-    marker().touch()
+    if ready:
+        ready.touch()
 
 
 if __name__ == "__main__":

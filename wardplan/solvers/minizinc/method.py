@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import json
-import os
 import shutil
-import signal
 import subprocess
 import tempfile
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -78,27 +75,21 @@ def _solve(search: Search, command: list[str], seconds: float) -> tuple[Scored |
 
 
 def _messages(search: Search, command: list[str]) -> Iterator[dict[str, Any]]:
-    # In its own session it does not get the terminal's Ctrl-C, and its solver stops with it.
+    # In its own session it does not get the terminal's Ctrl-C. When ended, it ends its solver.
     with (
         tempfile.TemporaryFile("w+") as errors,
         subprocess.Popen(
             command, stdout=subprocess.PIPE, stderr=errors, encoding="utf-8", start_new_session=True
         ) as process,
     ):
-
-        def stop() -> None:
-            if process.poll() is None:
-                with suppress(ProcessLookupError):
-                    os.killpg(process.pid, signal.SIGTERM) if os.name == "posix" else process.kill()
-
         try:
-            with search.stoppable(stop):
+            with search.stoppable(process.terminate):
                 for line in process.stdout or ():
                     if line.startswith("{") and line.endswith("\n"):
                         yield json.loads(line)
                 process.wait()
         finally:
-            stop()
+            process.terminate()
         if process.returncode and not search.over:
             errors.seek(0)
             complaint = errors.read().strip().splitlines()[:1] or [f"status {process.returncode}"]

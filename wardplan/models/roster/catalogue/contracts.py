@@ -21,7 +21,8 @@ class Leave(RosterRule):
     """No shift starts on these days; with `from_midnight`, none runs into them either.
 
     Each day counts toward contract hours as `hours_per_day`, by default a seventh of the week.
-    `unplanned` leave may cut a run or a weekend short.
+    Leave `instead_of` a rostered duty, such as `E` or `off`, counts as that duty would have,
+    toward every minimum and fair share. `unplanned` leave may cut a run or a weekend short.
     """
 
     informs = True
@@ -31,11 +32,14 @@ class Leave(RosterRule):
     people: Terms
     days: Terms
     hours_per_day: Hours | None = None
+    instead_of: Id | None = None
     from_midnight: bool = False
     unplanned: bool = False
 
     def constraints(self, roster: Roster, /) -> Iterator[Clause]:
         days = roster.select_days(self.days)
+        if self.instead_of:
+            roster.duties.matching(self.instead_of, "instead_of")
         overnight = [s for s in roster.shifts if s.start and s.clock_span()[1] > 1440]
         for person in roster.staff(self.people):
             for day in days:
@@ -48,8 +52,13 @@ class Leave(RosterRule):
 
 def _leave_hours(roster: Roster, person: Person, week: float) -> dict[Day, float]:
     """What each day of the person's hard leave counts as."""
-    days = roster.leave(person).items()
-    return {day: week / 7 if x.hours_per_day is None else x.hours_per_day for day, x in days}
+
+    def hours(day: Day, leave: Leave) -> float:
+        if leave.hours_per_day is not None:
+            return leave.hours_per_day
+        return roster.lost_minutes(person, [day]) / 60 if leave.instead_of else week / 7
+
+    return {day: hours(day, leave) for day, leave in roster.leave(person).items()}
 
 
 class ContractHours(PeriodicRule):

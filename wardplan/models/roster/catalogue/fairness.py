@@ -25,11 +25,29 @@ class Sharing(RosterRule):
     """Everyone selected takes part, also one who works nothing. A load that is the fair share
     rounded up or down, give or take `tolerance`, is fair. For hours that defaults to one shift."""
 
+    derived = True
+
     shifts: Terms | None = None
     tolerance: Hours | None = None
     carry_over: dict[Id, Annotated[float, Field(ge=-(10**6), le=10**6)]] = Field(
         default_factory=dict
     )
+
+    def load(self, roster: Roster, person: Person, of: str) -> Expr:
+        """The shifts, hours or weekends that a person works, with any that sickness took."""
+        days, shifts = roster.select_days(self.days), self.shifts
+        if of == "weekends":
+            return total(
+                1
+                if roster.lost_shifts(person, w, shifts)
+                else weekend_worked(roster, person, w, shifts)
+                for w in roster.weekends
+                if not set(w).isdisjoint(days)
+            )
+        hours = of == "hours"
+        worked = (roster.minutes if hours else roster.shift_count)(person, shifts, days=self.days)
+        lost = (roster.lost_minutes if hours else roster.lost_shifts)(person, days, shifts)
+        return worked + lost if lost else worked
 
     def share_out(
         self,
@@ -78,17 +96,9 @@ class FairShare(Sharing):
 
     def constraints(self, roster: Roster, /) -> Iterator[Clause]:
         people = roster.staff(self.people)
-        loads = [self._load(roster, person) for person in people]
+        loads = [self.load(roster, person, self.of) for person in people]
         terms = [(0, self._weight(person)) for person in people]
         return self.share_out(roster, loads, terms, HOURS if self.of == "hours" else PLAIN)
-
-    def _load(self, roster: Roster, person: Person) -> Expr:
-        if self.of == "weekends":
-            chosen = set(roster.select_days(self.days))
-            weekends = [weekend for weekend in roster.weekends if chosen.intersection(weekend)]
-            return total(weekend_worked(roster, person, w, self.shifts) for w in weekends)
-        measure = roster.minutes if self.of == "hours" else roster.shift_count
-        return measure(person, self.shifts, days=self.days)
 
     def _weight(self, person: Person) -> int:
         if self.by == "person":
@@ -102,13 +112,11 @@ class FairShare(Sharing):
 class UniformLoad(Sharing):
     """Everyone lies equally far between their own `workload` limits for these shifts."""
 
-    derived = True
-
     rule: Literal["uniform_load"] = "uniform_load"
     name: Id = "Uniform load"
 
     def constraints(self, roster: Roster, /) -> Iterator[Clause]:
         people = roster.staff(self.people)
-        loads = [roster.shift_count(person, self.shifts, days=self.days) for person in people]
+        loads = [self.load(roster, person, "shifts") for person in people]
         limits = [workload_limits(roster, person, self.shifts, self.days) for person in people]
         return self.share_out(roster, loads, [(low, high - low) for low, high in limits])

@@ -22,12 +22,13 @@ if TYPE_CHECKING:
 
 
 def _less_leave(
-    roster: Roster, person: Person, days: tuple[Day, ...], least: int | None
+    roster: Roster, person: Person, days: tuple[Day, ...], least: int | None, lost: int
 ) -> int | None:
-    """A minimum shrinks in proportion to the days of leave."""
+    """A minimum shrinks in proportion to planned leave, and by what was `lost` from a roster."""
     if not least or not (leave := roster.leave(person)):
         return least
-    return least * sum(day not in leave for day in days) // max(1, len(days))
+    there = sum(day not in leave or bool(leave[day].instead_of) for day in days)
+    return max(0, least * there // max(1, len(days)) - lost)
 
 
 class Workload(PeriodicRule):
@@ -53,7 +54,8 @@ class Workload(PeriodicRule):
             for days, whole in self.spans(roster, person):
                 count = roster.shift_count(person, self.shifts, days=days, task=self.tasks)
                 resting = OFF in roster.duties.names(self.shifts) if self.min else False
-                least = self.min if resting else _less_leave(roster, person, days, self.min)
+                lost = roster.lost_shifts(person, days, self.shifts, self.tasks)
+                least = self.min if resting else _less_leave(roster, person, days, self.min, lost)
                 for limit in self.limit(count, least, self.max, whole):
                     yield limit.at(**self.place(person, days), shift=shift)
 
@@ -99,9 +101,9 @@ class WorkedHours(PeriodicRule):
         for person in roster.staff(self.people):
             for days, whole in self.spans(roster, person):
                 worked = roster.minutes(person, self.shifts, days=days)
-                for limit in self.limit(
-                    worked, _less_leave(roster, person, days, low), high, whole
-                ):
+                lost = roster.lost_minutes(person, days, self.shifts)
+                least = _less_leave(roster, person, days, low, lost)
+                for limit in self.limit(worked, least, high, whole):
                     yield limit.at(**self.place(person, days), unit=HOURS)
 
 
@@ -113,6 +115,8 @@ def weekend_worked(
 
 class Weekends(RosterRule):
     """How many weekends are worked, in all and in a row. One shift makes a weekend worked."""
+
+    derived = True
 
     rule: Literal["weekends"] = "weekends"
     name: Id = "Weekends"
@@ -135,7 +139,14 @@ class Weekends(RosterRule):
             worked = [weekend_worked(roster, person, w, self.shifts) for w in weekends]
             now = [i for i, weekend in enumerate(weekends) if weekend[-1].index >= 0]
             if (self.min, self.max) != (None, None):
-                yield total(worked[i] for i in now).between(self.min, self.max).at(person=person)
+                count = total(worked[i] for i in now)
+                # A weekend that was lost to sickness counts toward the least, and not the most.
+                lost = [i for i in now if roster.lost_shifts(person, weekends[i], self.shifts)]
+                if lost and self.min:
+                    rest = total(worked[i] for i in now if i not in lost)
+                    yield (rest >= self.min - len(lost)).at(person=person)
+                if not lost or self.max is not None:
+                    yield count.between(None if lost else self.min, self.max).at(person=person)
             if (most := self.max_in_a_row) is not None:
                 for i in (i for i in now if i >= most):
                     first, last = weekends[i - most][-1], weekends[i][-1]
