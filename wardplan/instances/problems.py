@@ -13,13 +13,17 @@ from wardplan.core.options import coerce_options
 from wardplan.core.rules import RuleLike
 from wardplan.instances import native
 from wardplan.instances.files import PathLike, check_writable, file_error, write_all
+from wardplan.instances.origins import Origin
 from wardplan.instances.registry import PRESETS, PROBLEM_FORMATS, PROBLEMS, outside_writer, resolve
 from wardplan.instances.rule_files import Rules, gather_rules
 from wardplan.instances.schedules import read_rows
+from wardplan.instances.sheets.schedule import SCHEDULE
 from wardplan.instances.sheets.shapes import shape_of
 from wardplan.instances.sheets.writing import lay_out, to_csv, to_workbook
 from wardplan.instances.sources import Source, faults_in
+from wardplan.models.notes import holding_notes, issue
 from wardplan.models.problem import Problem
+from wardplan.models.review import review
 from wardplan.models.validation import to_tree
 
 # No extension names a folder of CSV files.
@@ -40,16 +44,21 @@ def load(
     `history` is the schedule of the period before. `date_order` holds for its schedules too.
     """
     source = Source(PROBLEM_FORMATS, lambda kind: resolve(PROBLEMS[kind]).data_type)
-    problem = _load(path, replace(source, format=format, encoding=encoding, date_order=date_order))
-    if history is not None:
-        earlier = read_rows(type(problem), history, problem, encoding=encoding)
-        with faults_in(history, earlier.document):
-            order, problem = problem.date_order, problem.following(earlier.rows, earlier.days)
-        problem.date_order = order
-    return with_rules(problem, gather_rules(rules))
+    source = replace(source, format=format, encoding=encoding, date_order=date_order)
+    # Notes wait for the rules, since a tag that only one of them uses is used.
+    with holding_notes() as gathered:
+        problem, origin = _load(path, source)
+        if history is not None:
+            earlier = read_rows(type(problem), history, problem, encoding=encoding)
+            with faults_in(history, earlier.document):
+                order, problem = problem.date_order, problem.following(earlier.rows, earlier.days)
+            problem.date_order = order
+        with_rules(problem, gather_rules(rules))
+    issue(review(problem, gathered), origin.locate)
+    return problem
 
 
-def _load(path: PathLike, source: Source, only: str | None = None) -> Problem[Any]:
+def _load(path: PathLike, source: Source, only: str | None = None) -> tuple[Problem[Any], Origin]:
     kind, document = source.read(path)
     if only not in (None, kind):
         raise file_error(path, f"is not a {only} problem", f"Give a file with `problem: {only}`.")
@@ -58,18 +67,24 @@ def _load(path: PathLike, source: Source, only: str | None = None) -> Problem[An
             path, "is a schedule or events, and not a problem", "Give the problem's file first."
         )
     problem_type, folder = resolve(PROBLEMS[kind]), Path(path).parent
+    origin = Origin(path, document)
     for key, inner in problem_type.takes_schedules.items():
         if isinstance(name := document.tree.get(key), str):
-            document.tree[key] = read_rows(resolve(PROBLEMS[inner]), folder / name).rows
+            given = read_rows(resolve(PROBLEMS[inner]), folder / name)
+            document.tree[key] = given.rows
+            origin.parts[key,] = Origin(folder / name, given.document, under=(SCHEDULE,))
     for key, inner in problem_type.takes_problems.items():
-        for item in items if isinstance(items := document.tree.get(key), list) else ():
+        items = document.tree.get(key)
+        for i, item in enumerate(items if isinstance(items, list) else ()):
             if isinstance(item, dict) and isinstance(name := item.get(inner), str):
                 # Building it here lets a fault name its own file.
-                item[inner] = _load(folder / name, replace(source, format=None), inner).data
+                with holding_notes():
+                    part, its_origin = _load(folder / name, replace(source, format=None), inner)
+                item[inner], origin.parts[key, i, inner] = part.data, its_origin
     with faults_in(path, document):
         problem: Problem[Any] = problem_type(document.tree)
     problem.date_order = document.date_order or source.date_order
-    return problem
+    return problem, origin
 
 
 def with_rules(problem: Problem[Any], rules: Iterable[RuleLike]) -> Problem[Any]:
@@ -88,7 +103,9 @@ def build_preset(preset: str, seed: int, settings: Mapping[str, Any]) -> Problem
         raise InputError(Fault(f"there is no preset {preset!r}", suggest(preset, PRESETS)))
     make = resolve(PRESETS[preset])
     options = coerce_options(make, settings, f"The preset {preset}")
-    problem: Problem[Any] = make(random.Random(seed), **options)
+    # A note asks for a change to the data, which is ours here.
+    with holding_notes():
+        problem: Problem[Any] = make(random.Random(seed), **options)
     return problem
 
 

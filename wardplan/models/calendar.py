@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any
@@ -125,6 +125,16 @@ class Calendar:
                 raise self._outside(term, ("days",))
             return range(max(first, span.start), min(last + 1, span.stop))
         return [self.day(term, "days").index]
+
+    def doubts(self) -> Iterator[Fault]:
+        """A note if no holiday is in the period, unless they look like a list for the year."""
+        if not self.dated or not self.holidays or any(day.is_holiday for day in self.days):
+            return
+        first, last = self.days[0].date, self.days[-1].date
+        if sum(first.year <= day.year <= last.year for day in self.holidays) < 3:
+            problem = f"no holiday is in the period; the first is {min(self.holidays)}"
+            fix = f"Check the dates: the period runs from {first} to {last}."
+            yield Fault(problem, fix, ("holidays",))
 
     def weekends(self, past: int = 0) -> list[tuple[Day, ...]]:
         """Each run of weekend days, cut short where the known days end."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
@@ -19,6 +19,8 @@ from pydantic import (
 )
 
 from wardplan.core.errors import Fault, InputError, suggest
+from wardplan.models.clocks import BareTime, StatedTime
+from wardplan.models.marks import Setting
 from wardplan.models.validation import validate
 
 T = TypeVar("T")
@@ -57,6 +59,10 @@ class Data(BaseModel, metaclass=_FaultsOnCall):
             return {k: v for k, v in given.items() if v is not None or k not in fields}
         return given
 
+    def doubts(self, setting: Setting) -> Iterator[Fault]:
+        """Notes on values that are valid but may not be what was meant. Paths start here."""
+        return iter(())
+
 
 def _several(value: Any) -> Any:
     """One item may stand for a list of one, and a person or shift for its id."""
@@ -76,7 +82,9 @@ def parse_clock(value: Any) -> Any:
         if match[3] and 1 <= hour <= 12:
             hour = hour % 12 + (12 if match[3].lower() == "p" else 0)
         if minute < 60 and (hour < 24 or (hour, minute) == (24, 0)):
-            return time(hour % 24, minute)
+            # How it was written tells whether the other half of the day may be meant.
+            kind = StatedTime if match[3] else BareTime if len(match[1]) == 1 else time
+            return kind(hour % 24, minute)
     raise ValueError("Write a clock time such as 07:30 or 19:00")
 
 
@@ -163,6 +171,11 @@ class RuleData(Data):
     name: Id
     weight: Weight | None = None
     level: Annotated[int, Field(ge=1)] = 1
+
+    def doubts(self, setting: Setting) -> Iterator[Fault]:
+        if self.weight == 0:
+            fix = "For a hard rule, leave the weight blank."
+            yield Fault("with a weight of 0 the rule has no effect", fix, ("weight",))
 
 
 def check_limits(low: float | None, high: float | None, names: str = "min or max") -> None:

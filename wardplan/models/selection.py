@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from typing import Any, Generic, TypeVar
 
 from wardplan.core.errors import Fault, InputError, ModelError
 from wardplan.models.data import unknown
+from wardplan.models.notes import held
 
 T = TypeVar("T")
 
@@ -60,6 +61,8 @@ class Directory(Generic[T]):
         def find(term: str) -> list[int]:
             if term not in self._named:
                 raise unknown(f"{self.what} or tag", term, self._named, key or self.key)
+            if term not in self.by_id and (gathered := held()):
+                gathered.selected.add((self.items[self._named[term][0]].id, term))  # type: ignore[attr-defined]
             return self._named[term]
 
         terms = words(selection)
@@ -88,14 +91,34 @@ def refuse(faults: Iterable[Fault]) -> None:
 
 
 def collect(action: Callable[[T], object], items: Iterable[T], key: str = "") -> list[Fault]:
-    """Apply `action` to every item and gather the faults, placed under `key` if one is given."""
+    """Apply `action` to every item and gather the faults, placed under `key` if one is given.
+
+    The notes that it makes are placed there too.
+    """
     faults: list[Fault] = []
+    notes = gathered.notes if (gathered := held()) else []
     for position, item in enumerate(items):
-        path = (key, position) if key else ()
+        path, known = (key, position) if key else (), len(notes)
         try:
             action(item)
         except InputError as error:
             faults += [fault.under(*path) for fault in error.faults]
         except ModelError as error:
             faults.append(Fault(str(error).rstrip("."), path=path))
+        if len(notes) > known:
+            notes[known:] = [fault.under(*path) for fault in notes[known:]]
     return faults
+
+
+def selecting_nothing(
+    rows: Sequence[Any], key: str, **selectors: Callable[[Selection], Sized]
+) -> Iterator[Fault]:
+    """A note for each row whose field, named by a keyword, is given and selects nothing."""
+    for name, select in selectors.items():
+        given = [vars(row).get(name) for row in rows]
+        empty = {terms for terms in set(given) - {None} if not len(select(terms))}
+        for position, terms in enumerate(given if empty else ()):
+            if terms in empty:
+                problem = f"{', '.join(terms or ()) or 'an empty list'} selects no {name}"
+                fix = "Check it against the period and the lists. For all, leave it out."
+                yield Fault(problem, fix, (key, position, name))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo
 
@@ -12,10 +12,14 @@ from pydantic import BeforeValidator, model_validator
 
 from wardplan.core.errors import Fault, InputError
 from wardplan.models.calendar import Calendar, Day
+from wardplan.models.clocks import Bare, BareMoment, Ends, SmallHours, Stated, StatedMoment
 from wardplan.models.data import Clock, Data, Terms, parse_clock, parse_date
+from wardplan.models.marks import InPeriod, Setting
 
 # A half-open stretch of minutes.
 Span = tuple[int, int]
+_MOMENT = re.compile(r"(.{8,}?)[ T](\d{1,2}(?:[:.]\d\d|\s?[apAP]\.?[mM]).*?)(Z|[+-]\d\d:\d\d)?")
+_LOCAL, _OFFSET = "local time", "time with a UTC offset"
 
 
 def parse_moment(value: Any) -> Any:
@@ -25,15 +29,22 @@ def parse_moment(value: Any) -> Any:
     text = str(value).strip()
     if text.isdigit():
         return int(text)
-    match = re.fullmatch(r"(.{8,}?)[ T](\d{1,2}[:.]\d\d.*?)(Z|[+-]\d\d:\d\d)?", text)
+    match = _MOMENT.fullmatch(text)
     if not match:
         return parse_date(text)
     offset = dt.time.fromisoformat(f"00:00{match[3]}").tzinfo if match[3] else None
-    moment = dt.datetime.combine(parse_date(match[1]), parse_clock(match[2]), offset)
+    day, clock = parse_date(match[1]), parse_clock(match[2])
+    kind: type[dt.datetime] = dt.datetime
+    if isinstance(clock, Stated | Bare) and 1 <= clock.hour <= 6:  # type: ignore[union-attr]
+        kind = StatedMoment if isinstance(clock, Stated) else BareMoment
+    moment = kind.combine(day, clock, offset)
     return moment + dt.timedelta(days=match[2].startswith("24"))
 
 
-Moment = Annotated[dt.datetime | dt.date | int, BeforeValidator(parse_moment)]
+Moment = Annotated[dt.datetime | dt.date | int, BeforeValidator(parse_moment), SmallHours()]
+Now = Annotated[Moment, InPeriod(after="nothing is left to plan")]
+Earliest = Annotated[Moment, InPeriod(after="this cannot be planned")]
+Deadline = Annotated[Moment, InPeriod(before="it cannot be met")]
 
 
 class Window(Data):
@@ -41,7 +52,7 @@ class Window(Data):
 
     days: Terms | None = None
     start: Clock = dt.time()
-    end: Clock = dt.time()
+    end: Annotated[Clock, Ends()] = dt.time()
 
 
 class Period(Data):
@@ -52,11 +63,19 @@ class Period(Data):
 
     @model_validator(mode="after")
     def _forwards(self) -> Self:
-        if type(self.start) is type(self.end) and str(self.end).zfill(30) < str(self.start).zfill(
-            30
-        ):
+        # Times of different forms can be compared only in a zone, which `Timeline.period` has.
+        if _form(self.start) == _form(self.end) and self.end < self.start:  # type: ignore[operator]
             raise ValueError("It ends before it starts. Swap them")
         return self
+
+    def doubts(self, setting: Setting) -> Iterator[Fault]:
+        return setting.timeline.idle(self) if setting.timeline else iter(())
+
+
+def _form(moment: object) -> str:
+    if isinstance(moment, dt.datetime):
+        return _OFFSET if moment.tzinfo else _LOCAL
+    return type(moment).__name__
 
 
 class Timeline:
@@ -107,7 +126,30 @@ class Timeline:
 
     def period(self, period: Period) -> Span:
         end = self.length if period.end is None else self.minute(period.end, "end", end=True)
-        return self.minute(period.start, "start"), end
+        start = self.minute(period.start, "start")
+        if end < start and {_form(period.start), _form(period.end)} == {_OFFSET, _LOCAL}:
+            raise InputError(Fault("it ends before it starts", "Swap them.", ("end",)))
+        return start, end
+
+    def idle(self, period: Period) -> Iterator[Fault]:
+        """A note if the stretch of time covers no minute that is planned."""
+        start, end = self.period(period)
+        if start >= self.length or end <= 0:
+            problem = f"the time from {self.show(period.start)} lies outside the period"
+            yield self.outside(problem, "it has no effect").under("start")
+        elif end <= start:
+            problem = f"from {self.show(period.start)} to {self.show(period.end)} is no time at all"
+            yield Fault(problem, "Give a later end. A date alone means the whole day.", ("end",))
+
+    def outside(self, problem: str, effect: str) -> Fault:
+        """A note about a time outside the period, which says when the period is."""
+        days = self.calendar.days
+        fix = f"Check the date: the period runs from {days[0].id} to {days[-1].id}."
+        return Fault(f"{problem}, so {effect}", fix)
+
+    def show(self, moment: object) -> str:
+        """A moment as a file would give it."""
+        return f"{moment:%Y-%m-%d %H:%M}" if isinstance(moment, dt.datetime) else str(moment)
 
     def spans(
         self, windows: Sequence[Window] | None, *, opening_on: Day | None = None

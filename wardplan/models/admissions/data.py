@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from wardplan.models.admissions.catalogue import CatalogueRule
 from wardplan.models.calendar import DayLabel
 from wardplan.models.data import Amount, Data, Date, Id, Many, Minutes, Terms, Weight
+from wardplan.models.marks import InMinutes, Name
 
 Days = Annotated[int, Field(ge=1, le=366)]
 Series = Annotated[Many[Amount], Field(min_length=1)]
@@ -38,7 +39,7 @@ class Room(Named):
 class Resource(Named):
     """A theatre or a surgeon. `minutes` are for each day, and start again when they run out."""
 
-    minutes: Series
+    minutes: Annotated[Series, InMinutes(hours_up_to=24, most=1440)]
 
 
 class Duty(Data):
@@ -55,6 +56,8 @@ class Nurse(Named):
 class Person(Named):
     """`workload` and `skill` are for each shift of the stay. The last day's hold for any more."""
 
+    id: Annotated[Id, Name("id")]
+    tags: Many[Annotated[Id, Name("tag")]] = ()
     gender: Id
     age_group: Id
     stay_days: Days
@@ -70,7 +73,7 @@ class Patient(Person):
     """One with a `due` day must be admitted by then. The others may be left for a later period."""
 
     surgeon: Id
-    minutes: Minutes
+    minutes: Annotated[Minutes, InMinutes(hours_up_to=8, most=1440)]
     release: DayLabel | None = None
     due: DayLabel | None = None
     not_rooms: Terms = ()
@@ -116,8 +119,8 @@ class Hospital(Data):
     start: Date | None = None
     days: Days
     now: DayLabel | None = None
-    shifts: Names = ("early", "late", "night")
-    age_groups: Names = ("child", "adult", "elderly")
+    shifts: Annotated[Names, Name("shift")] = ("early", "late", "night")
+    age_groups: Annotated[Names, Name("age group")] = ("child", "adult", "elderly")
     weights: Weights = Weights()
     rooms: Annotated[tuple[Room, ...], Field(min_length=1)]
     theatres: Annotated[tuple[Resource, ...], Field(min_length=1)]

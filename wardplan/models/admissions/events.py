@@ -9,8 +9,10 @@ from pydantic import Field
 
 from wardplan.core.errors import Fault, InputError
 from wardplan.models.admissions.data import Days, Patient, Placement
+from wardplan.models.admissions.doubts import newcomer_doubts
 from wardplan.models.data import Data, Id, Terms, unknown
 from wardplan.models.events import Disturbance, Events, id_taken, now_in_minutes
+from wardplan.models.notes import note
 from wardplan.models.selection import collect, refuse
 from wardplan.models.timeline import Timeline
 
@@ -66,12 +68,18 @@ def disturb(
             if (first := came.get(person.id)) is not None and first + person.stay_days < now:
                 left = calendar.at(first + person.stay_days)
                 raise InputError(Fault(f"{person.id} left on {left}", "Check `now`.", ("patient",)))
+            if first is None:
+                problem = f"{person.id} is not admitted in this schedule"
+                note(Fault(problem, "Check the name.", ("patient",)))
             people[person.id] = person.model_copy(
                 update={"stay_days": person.stay_days + event.days}
             )
         elif isinstance(event, RoomClosed):
             room = rooms[hospital.rooms.one(event.room, "room").id]
-            lost = (str(day.id) for day in calendar.select(event.days) if day.index >= now)
+            lost = [str(day.id) for day in calendar.select(event.days) if day.index >= now]
+            if not lost:
+                problem = "none of these days is still to come, so the room stays open"
+                note(Fault(problem, "Check them, and `now`.", ("days",)))
             shut = (*(str(day.id) for day in calendar.select(room.closed)), *lost)
             rooms[room.id] = room.model_copy(update={"closed": shut})
         elif event.id in people:
@@ -83,6 +91,8 @@ def disturb(
             due = soonest.id if event.due is None else event.due
             people[event.id] = Patient(**{**fields, "release": release, "due": due})
             hospital.check_person(people[event.id])
+            for fault in newcomer_doubts(hospital, people[event.id]):
+                note(fault)
 
     refuse(collect(apply, happened.events, "events"))
     past = [x for x in rows if x.day is not None and calendar.day(str(x.day)).index < now]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from wardplan.core.arithmetic import total
@@ -23,6 +23,7 @@ from wardplan.models.admissions.data import (
     Placement,
     Resource,
 )
+from wardplan.models.admissions.doubts import doubts
 from wardplan.models.admissions.stays import Admission, Stay
 from wardplan.models.calendar import Calendar, Day
 from wardplan.models.data import unknown
@@ -84,6 +85,9 @@ class Admissions(Problem[Placement]):
             + collect(self.check_person, data.occupants, "occupants")
             + collect(self.check_person, data.patients, "patients")
         )
+
+    def doubts(self) -> Iterator[Fault]:
+        return doubts(self)
 
     def _check_resource(self, resource: Resource) -> None:
         if len(resource.minutes) > max(7, len(self.days)):

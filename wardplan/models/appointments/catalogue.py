@@ -13,6 +13,7 @@ from wardplan.core.base import Clause
 from wardplan.core.intervals import Cumulative, Interval, NoOverlap, Precedence
 from wardplan.core.logic import any_of
 from wardplan.core.places import MINUTES
+from wardplan.models.appointments.parts import Gap
 from wardplan.models.appointments.visits import Visit
 from wardplan.models.data import Amount, Id, Many, RuleData, Terms
 from wardplan.models.timeline import Window
@@ -43,7 +44,7 @@ class OneAtATime(ResourceRule):
 
     rule: Literal["no_overlap"] = "no_overlap"
     name: Id = "No overlap"
-    gap_minutes: Amount = 0
+    gap_minutes: Gap = 0
 
     def constraints(self, clinic: Appointments, /) -> Iterator[Clause]:
         yield NoOverlap(self.intervals(clinic), setup=self.gap_minutes).at(unit=MINUTES)
@@ -82,7 +83,7 @@ class Order(ClinicRule):
     name: Id = "Precedence"
     types: Terms
     then: Terms
-    gap_minutes: Amount = 0
+    gap_minutes: Gap = 0
 
     def constraints(self, clinic: Appointments, /) -> Iterator[Clause]:
         for later in clinic.appointments(self.patients, self.then):
@@ -129,7 +130,7 @@ class Waiting(ClinicRule):
 
     rule: Literal["waiting"] = "waiting"
     name: Id = "Waiting"
-    max_minutes: Amount = 0
+    max_minutes: Gap = 0
 
     def constraints(self, clinic: Appointments, /) -> Iterator[Clause]:
         for visit in self.visits(clinic):

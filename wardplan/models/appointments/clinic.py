@@ -9,7 +9,7 @@ from pydantic import Field
 from wardplan.models.appointments.catalogue import CatalogueRule
 from wardplan.models.appointments.parts import Booking, DiagnosticUnit, Patient, Workplace
 from wardplan.models.data import Data, Date, Many, Minutes, Zone
-from wardplan.models.timeline import Moment
+from wardplan.models.timeline import Now
 
 
 class Clinic(Data):
@@ -24,7 +24,7 @@ class Clinic(Data):
     timezone: Zone | None = None
     holidays: Many[Date] = ()
     step_minutes: Minutes = 15
-    now: Moment | None = None
+    now: Now | None = None
     objective: Literal["refusals", "completion", "makespan"] = "refusals"
     workplaces: Annotated[tuple[Workplace, ...], Field(min_length=1)]
     units: tuple[DiagnosticUnit, ...] = ()

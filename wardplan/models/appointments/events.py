@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from pydantic import Field
 
 from wardplan.core.errors import Fault, InputError
+from wardplan.models.appointments.doubts import patient_doubts
 from wardplan.models.appointments.faults import check_patient
 from wardplan.models.appointments.parts import Booking, Patient
 from wardplan.models.data import Data, Id, Minutes, unknown
@@ -20,6 +21,8 @@ from wardplan.models.events import (
     really_begun,
     too_late_to_cancel,
 )
+from wardplan.models.marks import InMinutes
+from wardplan.models.notes import note
 from wardplan.models.selection import collect, refuse
 from wardplan.models.slots import REFUSED
 
@@ -38,7 +41,7 @@ class Emergency(Patient):
 
     event: Literal["emergency"] = "emergency"
     priority: Annotated[float, Field(gt=0, le=10**6)] = 1000
-    within_minutes: Minutes = 120
+    within_minutes: Annotated[Minutes, InMinutes(hours_up_to=4)] = 120
 
 
 class Cancellation(Data):
@@ -53,7 +56,7 @@ class Overrun(Data):
     event: Literal["overrun"] = "overrun"
     patient: Id
     appointment: Id
-    extra_minutes: Minutes
+    extra_minutes: Annotated[Minutes, InMinutes(hours_up_to=2)]
 
 
 class WorkplaceDown(Loss):
@@ -150,6 +153,8 @@ class _Editor:
             fields["due"] = label(self.clinic.minute(fields["arrives"]) + event.within_minutes)
         self.patients[event.id] = patient = Patient(**fields)
         check_patient(self.clinic, patient)
+        for fault in patient_doubts(self.clinic, patient):
+            note(fault)
         self.new.add(event.id)
 
     def _edit(self, event: Cancellation | Overrun) -> None:

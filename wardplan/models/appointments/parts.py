@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from wardplan.core.errors import Fault
 from wardplan.models.data import Amount, Data, Id, Many, Minutes
-from wardplan.models.timeline import Moment, Period, Window
+from wardplan.models.marks import InMinutes, Name, Setting
+from wardplan.models.timeline import Deadline, Earliest, Moment, Period, Window
+
+Duration = Annotated[Minutes, InMinutes(hours_up_to=3, most=1440)]
+Gap = Annotated[Amount, InMinutes(hours_up_to=4)]
 
 
 class Offer(Data):
     """A type of appointment at a workplace. `change_minutes` must lie between any two of it."""
 
-    type: Id
-    minutes: Minutes
-    change_minutes: Amount = 0
+    type: Annotated[Id, Name("type", defines=True)]
+    minutes: Duration
+    change_minutes: Annotated[Amount, InMinutes(hours_up_to=1)] = 0
 
 
 class Workplace(Data):
@@ -50,11 +56,11 @@ class Appointment(Data):
     One that is `cancelled` is not scheduled, but rules may still name it and its patient.
     """
 
-    type: Id
+    type: Annotated[Id, Name("type")]
     id: Id
     after: Many[Id] = ()
-    gap_minutes: Amount = 0
-    minutes: Minutes | None = None
+    gap_minutes: Gap = 0
+    minutes: Duration | None = None
     booked: Slot | None = None
     cancelled: bool = False
 
@@ -65,6 +71,11 @@ class Appointment(Data):
         if isinstance(given, dict) and given.get("id") is None:
             return {**given, "id": given.get("type") or "?"}
         return given
+
+    def doubts(self, setting: Setting) -> Iterator[Fault]:
+        if self.gap_minutes and not self.after and not self.cancelled:
+            problem = f"the gap of {self.gap_minutes} minutes has no effect without `after`"
+            yield Fault(problem, "Name the appointment that it follows.", ("gap_minutes",))
 
 
 def _keep_appointments(value: Any) -> Any:
@@ -83,8 +94,8 @@ class Patient(Data):
     priority: Annotated[float, Field(gt=0, le=10**6)] = 1
     required: bool = False
     opt_out: bool = False
-    arrives: Moment | None = None
-    due: Moment | None = None
+    arrives: Earliest | None = None
+    due: Deadline | None = None
     available: Many[Window] | None = None
     appointments: Annotated[
         tuple[Appointment, ...], BeforeValidator(_keep_appointments), Field(min_length=1)

@@ -7,6 +7,7 @@ from graphlib import TopologicalSorter
 from typing import Any
 
 from wardplan.core.base import Condition, Values
+from wardplan.core.errors import Fault
 from wardplan.core.intervals import Interval
 from wardplan.core.logic import all_of, any_of
 from wardplan.core.model import PINNED, Model
@@ -16,6 +17,7 @@ from wardplan.core.rules import RuleLike
 from wardplan.core.variables import Var
 from wardplan.models.appointments import built_in, events, schedule
 from wardplan.models.appointments.clinic import Clinic
+from wardplan.models.appointments.doubts import doubts
 from wardplan.models.appointments.faults import faults
 from wardplan.models.appointments.parts import Appointment, Booking, Patient
 from wardplan.models.appointments.visits import CancelledVisit, Visit
@@ -67,6 +69,9 @@ class Appointments(Problem[Booking]):
         refusals = clinic.objective == "refusals"
         self.change_level = built_in.MOVES_LEVEL if refusals else 0
         self.starters = ("fifo",) if refusals else ("least-increment",)
+
+    def doubts(self) -> Iterator[Fault]:
+        return doubts(self)
 
     def _visit(self, patient: Patient, item: Appointment) -> Visit:
         offers = (

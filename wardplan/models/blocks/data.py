@@ -10,6 +10,7 @@ from wardplan.models.blocks.catalogue import CatalogueRule
 from wardplan.models.calendar import DayLabel
 from wardplan.models.data import Amount, Data, Date, Id, Many, Terms, check_limits
 from wardplan.models.events import Events
+from wardplan.models.marks import Name
 
 
 class Room(Data):
@@ -53,7 +54,7 @@ class Block(Data):
 
     room: Id
     day: DayLabel
-    ward: Id
+    ward: Annotated[Id, Name("ward")]
 
 
 class BlockPlan(Data):

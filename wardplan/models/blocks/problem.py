@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,8 +23,10 @@ from wardplan.models.blocks.data import (
     RoomLost,
     SurgicalWard,
 )
+from wardplan.models.blocks.doubts import doubts, ward_doubts
 from wardplan.models.calendar import Calendar, Day
 from wardplan.models.events import BEGUN, Disturbance, now_in_minutes
+from wardplan.models.notes import note
 from wardplan.models.problem import Problem
 from wardplan.models.selection import Directory, Selection, ambiguous_names, collect, refuse
 from wardplan.models.timeline import Timeline
@@ -59,6 +61,9 @@ class Blocks(Problem[Block]):
         refuse(
             collect(self.apply, plan.rules, "rules") + collect(self._read_pin, plan.pins, "pins")
         )
+
+    def doubts(self) -> Iterator[Fault]:
+        return doubts(self)
 
     def _check_room(self, room: Room) -> None:
         self.ward_directory.select(room.wards)
@@ -129,6 +134,9 @@ class Blocks(Problem[Block]):
             if isinstance(event, RoomLost):
                 room = rooms[self.room_directory.one(event.room, "room").id]
                 lost = [day for day in self.open_days(event.days) if day not in past]
+                if not lost:
+                    problem = "these days are past or not open, so the room loses none"
+                    note(Fault(problem, "Check them, and `now`.", ("days",)))
                 rooms[room.id] = Room(
                     **{**vars(room), "closed": self.open_days(room.closed or ()) + lost}
                 )
@@ -137,7 +145,12 @@ class Blocks(Problem[Block]):
                 bounds = {
                     key: getattr(event, key) for key in event.model_fields_set - {"event", "ward"}
                 }
+                if not bounds:
+                    note(Fault("this event changes nothing", "Give `min_days` or `max_days`."))
                 wards[ward.id] = SurgicalWard(**{**vars(ward), **bounds})
+                for fault in ward_doubts(self, wards[ward.id]):
+                    if fault.path[0] in bounds:
+                        note(fault)
 
         refuse(collect(apply, happened.events, "events"))
         changed = self.with_data(rooms=list(rooms.values()), wards=list(wards.values()))

@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from wardplan.core.errors import Fault
 from wardplan.models.calendar import DayLabel
+from wardplan.models.clocks import Ends
 from wardplan.models.data import Amount, Clock, Data, Hours, Id, Many, Terms
+from wardplan.models.marks import InHours, InMinutes, Name, Setting
+from wardplan.models.names import plain
 
 # Words that stand for a kind of day wherever shifts are selected.
 OFF, WORK, ANY = "off", "work", "any"
+_LONGEST_BREAK_HOURS = 2
 
 
 class Shift(Data):
     """An end at or before the start is on the next day. `hours`, if given, is what it counts as."""
 
-    id: Id
+    id: Annotated[Id, Name("shift")]
     name: str = ""
     start: Clock | None = None
-    end: Clock | None = None
-    break_minutes: Amount = 0
-    hours: Hours | None = None
+    end: Annotated[Clock, Ends(hours="hours")] | None = None
+    break_minutes: Annotated[Amount, InMinutes(hours_up_to=2)] = 0
+    hours: Annotated[Hours, InHours(most=96)] | None = None
     tags: Many[Id] = ()
 
     @field_validator("id")
@@ -48,6 +54,24 @@ class Shift(Data):
             raise ValueError("The break is as long as the shift; it is given in minutes")
         return self
 
+    def doubts(self, setting: Setting) -> Iterator[Fault]:
+        if plain(self.id) in (OFF, "dayoff"):
+            problem = f"{self.id!r} is a shift, so a day with it counts as worked"
+            yield Fault(problem, "Remove it: a day with no shift is a day off.", ("id",))
+        if self.start is None or not self.hours:
+            return
+        first, last = self.clock_span()
+        length = (last - first) / 60
+        if not length - _LONGEST_BREAK_HOURS <= self.hours <= length + 0.01:
+            problem = (
+                f"{self.id} counts as {self.hours:g} hours, but {self.start:%H:%M} to "
+                f"{self.end:%H:%M} is {length:.3g}, and rest and overlaps follow those times"
+            )
+            fix = "Check the times and `hours`."
+            if self.hours > 24:
+                fix = "A shift ends within 24 hours: end it there, and lengthen the rest after it."
+            yield Fault(problem, fix, ("hours",))
+
     def clock_span(self) -> tuple[int, int]:
         """Start and end in minutes on the clock face, from midnight of the shift's own day."""
         start, end = (t.hour * 60 + t.minute if t else 0 for t in (self.start, self.end))
@@ -60,6 +84,15 @@ class Person(Data):
     tags: Many[Id] = ()
     hours_per_week: Annotated[float, Field(ge=0, le=168)] | None = None
     town: Id | None = None
+
+    def doubts(self, setting: Setting) -> Iterator[Fault]:
+        hours, path = self.hours_per_week or 0, ("hours_per_week",)
+        if 0 < hours <= 2:
+            fix = "Give hours, such as 37.5, and not a share of full time."
+            yield Fault(f"{self.id}'s week is read as {hours:g} hours", fix, path)
+        elif hours >= 100:
+            fix = "Give the hours of one week, and not a percentage or a month's."
+            yield Fault(f"{self.id}'s week is read as {hours:g} hours", fix, path)
 
 
 class Task(Data):

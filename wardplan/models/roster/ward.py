@@ -16,7 +16,7 @@ from wardplan.models.roster.parts import (
     Shift,
     Task,
 )
-from wardplan.models.timeline import Moment
+from wardplan.models.timeline import Now
 
 Weekday = Annotated[
     Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"],
@@ -35,7 +35,7 @@ class Ward(Data):
     start: Date | None = None
     days: Annotated[int, Field(ge=1, le=3660)]
     timezone: Zone | None = None
-    now: Moment | None = None
+    now: Now | None = None
     weekend: Annotated[Many[Weekday], Field(min_length=1, max_length=3)] = ("sat", "sun")
     holidays: Many[Date] = ()
     shifts: Annotated[tuple[Shift, ...], Field(min_length=1)]

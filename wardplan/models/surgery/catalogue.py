@@ -13,6 +13,7 @@ from wardplan.core.base import Clause
 from wardplan.core.intervals import Cumulative, Precedence
 from wardplan.core.places import MINUTES
 from wardplan.models.data import Amount, Id, Many, RuleData, Terms
+from wardplan.models.marks import InMinutes
 from wardplan.models.timeline import Window
 
 if TYPE_CHECKING:
@@ -85,7 +86,7 @@ class SurgeonMinutes(SurgeryRule):
     rule: Literal["surgeon_minutes"] = "surgeon_minutes"
     name: Id = "Surgeon's day"
     surgeons: Terms | None = None
-    max_minutes: Amount
+    max_minutes: Annotated[Amount, InMinutes(hours_up_to=16)]
 
     def constraints(self, theatres: Surgery, /) -> Iterator[Clause]:
         for surgeon, day in product(theatres.surgeons.select(self.surgeons), theatres.days):

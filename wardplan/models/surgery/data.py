@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from wardplan.core.errors import Fault
 from wardplan.models.blocks.data import Block
 from wardplan.models.data import Amount, Data, Date, Id, Many, Minutes, Terms, Weight, Zone
+from wardplan.models.marks import InMinutes, InPeriod, Name, Setting
 from wardplan.models.surgery.catalogue import CatalogueRule
-from wardplan.models.timeline import Moment, Period, Window
+from wardplan.models.timeline import Deadline, Earliest, Moment, Now, Period, Window
 
 Rank = Literal["intern", "expert", "senior"]
 RANKS = "intern", "expert", "senior"
+WardName = Annotated[Id, Name("ward")]
+TypeName = Annotated[Id, Name("type")]
+Duration = Annotated[Minutes, InMinutes(hours_up_to=8, most=1440)]
 
 
 class Named(Data):
@@ -30,18 +36,20 @@ class OperatingRoom(Named):
 
 
 class SurgeryType(Named):
-    minutes: Minutes
+    id: Annotated[Id, Name("type", defines=True)]
+    minutes: Duration
     urgency: Amount = 1
     complexity: Amount = 1
     value: Amount = 0
     anaesthetist: Rank = "intern"
-    equipment: Many[Id] = ()
-    recovery_minutes: Amount = 0
+    equipment: Many[Annotated[Id, Name("equipment")]] = ()
+    recovery_minutes: Annotated[Amount, InMinutes(hours_up_to=6)] = 0
 
 
 class Member(Named):
     """On duty on `days`, by default all, and not while `absent`."""
 
+    id: Annotated[Id, Name("id")]
     days: Terms | None = None
     absent: Many[Period] = ()
 
@@ -49,8 +57,8 @@ class Member(Named):
 class Surgeon(Member):
     """`skills` has the level of expertise in each type that they may do."""
 
-    ward: Id | None = None
-    skills: dict[Id, Amount]
+    ward: WardName | None = None
+    skills: dict[TypeName, Amount]
 
 
 class Nurse(Member):
@@ -66,7 +74,7 @@ class Anaesthetist(Member):
 
 
 class Equipment(Data):
-    id: Id
+    id: Annotated[Id, Name("equipment", defines=True)]
     units: Amount
 
 
@@ -77,20 +85,25 @@ class Request(Named):
     from `earliest` to `latest`, and ends by `due`.
     """
 
-    type: Id
-    ward: Id | None = None
+    type: TypeName
+    ward: WardName | None = None
     surgeon: Id | None = None
     rooms: Terms | None = None
-    minutes: Minutes | None = None
+    minutes: Duration | None = None
     urgency: Amount | None = None
-    referred: Date | None = None
+    referred: Annotated[Date, InPeriod(after="it counts as no wait")] | None = None
     cancellations: Amount = 0
     required: bool = False
     deferred: bool = False
-    earliest: Moment | None = None
-    latest: Moment | None = None
-    due: Moment | None = None
+    earliest: Earliest | None = None
+    latest: Deadline | None = None
+    due: Deadline | None = None
     after: Many[Id] = ()
+
+    def doubts(self, setting: Setting) -> Iterator[Fault]:
+        if self.required and self.deferred:
+            problem = f"{self.id} is required but also deferred, so it is not planned"
+            yield Fault(problem, "Remove one of the two.", ("deferred",))
 
 
 class Weights(Data):
@@ -127,12 +140,12 @@ class Theatres(Data):
     timezone: Zone | None = None
     holidays: Many[Date] = ()
     step_minutes: Annotated[int, Field(ge=1, le=1440)] = 15
-    now: Moment | None = None
+    now: Now | None = None
     objective: Literal["utility", "time"] = "utility"
     weights: Weights = Field(default_factory=Weights)
     open: Many[Window]
-    overtime_minutes: Amount = 0
-    turnover_minutes: Amount = 0
+    overtime_minutes: Annotated[Amount, InMinutes(hours_up_to=4)] = 0
+    turnover_minutes: Annotated[Amount, InMinutes(hours_up_to=1)] = 0
     recovery_beds: Amount | None = None
     rooms: Annotated[tuple[OperatingRoom, ...], Field(min_length=1)]
     blocks: tuple[Block, ...] | None = None

@@ -18,9 +18,12 @@ from wardplan.models.events import (
     really_begun,
     too_late_to_cancel,
 )
+from wardplan.models.marks import InMinutes
+from wardplan.models.notes import note
 from wardplan.models.selection import collect, refuse
 from wardplan.models.surgery.cases import ROLES
 from wardplan.models.surgery.data import Operation, Request
+from wardplan.models.surgery.doubts import without_surgeon
 from wardplan.models.surgery.faults import check_request
 
 if TYPE_CHECKING:
@@ -31,13 +34,13 @@ class Emergency(Request):
     """It must start `within_minutes` from now, by default in any room that suits it."""
 
     event: Literal["emergency"] = "emergency"
-    within_minutes: Minutes = 120
+    within_minutes: Annotated[Minutes, InMinutes(hours_up_to=8)] = 120
 
 
 class Overrun(Data):
     event: Literal["overrun"] = "overrun"
     request: Id
-    extra_minutes: Minutes
+    extra_minutes: Annotated[Minutes, InMinutes(hours_up_to=3)]
 
 
 class Cancellation(Data):
@@ -164,6 +167,8 @@ class _Editor:
         if event.id in self.lists["requests"]:
             raise id_taken(event.id)
         check_request(theatres, event)
+        for fault in without_surgeon(theatres, event):
+            note(fault)
         latest = theatres.timeline.label(self.now + event.within_minutes)
         fields = {key: getattr(event, key) for key in Request.model_fields}
         fields |= {

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from wardplan.core.errors import Fault, InputWarning, suggest
+from wardplan.core.errors import Fault
 from wardplan.models.blocks.data import Block
 from wardplan.models.data import unknown
 from wardplan.models.selection import ambiguous_names, collect, refuse
@@ -47,13 +46,6 @@ def faults(theatres: Surgery) -> Iterator[Fault]:
             theatres.types.select(getattr(item, key, None), key)
         for name in getattr(item, "skills", ()):
             theatres.types.one(name, "skills", name)
-
-    wards = {x.ward for x in data.surgeons} | {x.ward for x in data.blocks or ()}
-    strangers = {request.ward for request in data.requests if request.rooms is None} - wards
-    for name in sorted(filter(None, strangers)) if data.blocks else ():
-        hint = suggest(name, filter(None, wards))
-        message = f"The ward {name!r} has no block, so its requests cannot be planned. {hint}"
-        warnings.warn(message, InputWarning, stacklevel=2)
 
     def block(item: Block) -> None:
         theatres.rooms.one(item.room, "room")

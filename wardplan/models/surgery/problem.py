@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import Any
 
 from wardplan.core.base import Condition, Values
+from wardplan.core.errors import Fault
 from wardplan.core.intervals import Interval
 from wardplan.core.logic import any_of
 from wardplan.core.model import PINNED, Model
@@ -22,6 +23,7 @@ from wardplan.models.slots import NEVER, Option, slot_variable
 from wardplan.models.surgery import built_in, events, objectives, schedule
 from wardplan.models.surgery.cases import NOBODY, ROLES, Case, Session
 from wardplan.models.surgery.data import OperatingRoom, Operation, Request, Theatres
+from wardplan.models.surgery.doubts import doubts
 from wardplan.models.surgery.faults import faults
 from wardplan.models.timeline import Timeline
 
@@ -74,6 +76,9 @@ class Surgery(Problem[Operation]):
         for rule in (*built_in.RULES, *objectives.rules_for(data)):
             self.apply(rule)
         refuse(collect(self.apply, data.rules, "rules"))
+
+    def doubts(self) -> Iterator[Fault]:
+        return doubts(self)
 
     def _sessions(self, room: OperatingRoom) -> Iterator[Session]:
         windows, until = room.open or self.data.open, 0

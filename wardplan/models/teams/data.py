@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from wardplan.models.calendar import DayLabel
 from wardplan.models.data import Amount, Data, Id, Many, Minutes, Terms, Weight
+from wardplan.models.marks import InMinutes, Name
 from wardplan.models.roster.parts import Person
 from wardplan.models.roster.ward import Ward
 from wardplan.models.timeline import Moment
@@ -15,6 +16,7 @@ from wardplan.models.timeline import Moment
 POSITIONS = "senior", "assistant", "anaesthetist", "nurse"
 # The weights of Table 6 of Krempels and Panchenko.
 _WEIGHTS = dict(zip(POSITIONS, (100, 80, 60, 40), strict=True))
+Kind = Annotated[Id, Name("kind of treatment")]
 
 
 class ShiftWish(Data):
@@ -31,8 +33,8 @@ class Colleague(Person):
     likes: Many[Id] = ()
     dislikes: Many[Id] = ()
     wishes: Many[ShiftWish] = ()
-    skills: Many[Id] | None = None
-    avoids: Many[Id] = ()
+    skills: Many[Kind] | None = None
+    avoids: Many[Kind] = ()
 
     @model_validator(mode="after")
     def _tagged_by_position(self) -> Self:
@@ -55,8 +57,8 @@ class Treatment(Data):
     id: Id
     day: DayLabel
     shift: Id
-    minutes: Minutes
-    kind: str = ""
+    minutes: Annotated[Minutes, InMinutes(hours_up_to=6)]
+    kind: Annotated[str, Name("kind of treatment")] = ""
     needs_senior: bool = False
     required: bool = False
     done: bool = False
@@ -109,10 +111,10 @@ class Department(Ward):
     name: str = "Department"
     staff: Annotated[tuple[Colleague, ...], Field(min_length=1)]
     teams: Annotated[int, Field(ge=1, le=200)]
-    rooms: Many[Id] = ()
+    rooms: Many[Annotated[Id, Name("room")]] = ()
     step_minutes: Annotated[int, Field(ge=1, le=240)] = 15
-    max_work_minutes: Minutes | None = None
-    break_minutes: Minutes = 30
+    max_work_minutes: Annotated[Minutes, InMinutes(hours_up_to=12)] | None = None
+    break_minutes: Annotated[Minutes, InMinutes(hours_up_to=2)] = 30
     costs: TreatmentCosts = Field(default_factory=TreatmentCosts)
     treatments: tuple[Treatment, ...] = ()
 

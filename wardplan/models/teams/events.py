@@ -12,11 +12,13 @@ from wardplan.core.base import Clause, Values
 from wardplan.models.calendar import DayLabel
 from wardplan.models.data import Data, Id
 from wardplan.models.events import BEGUN, Disturbance, Events, id_taken, too_late_to_cancel
+from wardplan.models.notes import note
 from wardplan.models.roster import events as roster_events
 from wardplan.models.selection import collect, refuse
 from wardplan.models.slots import NEVER
 from wardplan.models.teams.crews import Team, Turn
 from wardplan.models.teams.data import Posting, Treatment
+from wardplan.models.teams.doubts import treatment_doubts
 
 if TYPE_CHECKING:
     from wardplan.models.teams.problem import Teams
@@ -62,6 +64,8 @@ def disturb(department: Teams, schedule: Sequence[Posting], events: TeamEvents) 
             if event.id in department.jobs or event.id in treatments:
                 raise id_taken(event.id)
             treatments[event.id] = _treatment(department, event, now)
+            for fault in treatment_doubts(department, treatments[event.id]):
+                note(fault)
 
     refuse(collect(apply, events.events, "events"))
     for name, item in treatments.items():

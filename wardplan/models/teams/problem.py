@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -23,6 +23,7 @@ from wardplan.models.slots import slot_variable
 from wardplan.models.teams import events, schedule, staffing, treating
 from wardplan.models.teams.crews import NOBODY, Job, Team, Turn
 from wardplan.models.teams.data import POSITIONS, Colleague, Department, Posting, Treatment
+from wardplan.models.teams.doubts import doubts
 from wardplan.models.timeline import Timeline
 
 
@@ -71,6 +72,10 @@ class Teams(Roster):
             self.apply(rule)
         # What a heuristic of this problem knows by heart, and need not ask the model.
         self.built_in: frozenset[Entry] = frozenset(self.model.entries[known:])
+
+    def doubts(self) -> Iterator[Fault]:
+        yield from super().doubts()
+        yield from doubts(self)
 
     def _check(self, person: Colleague) -> None:
         self.directory.select(person.likes, "likes")

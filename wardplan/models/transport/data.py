@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from wardplan.models.data import Amount, Data, Id, Many, Terms, Weight, check_limits
+from wardplan.models.marks import Name
 from wardplan.models.roster.parts import Assignment
 from wardplan.models.roster.ward import Ward
 from wardplan.models.transport.catalogue import CatalogueRule
@@ -14,6 +15,7 @@ from wardplan.models.transport.catalogue import CatalogueRule
 Direction = Literal["pick_up", "home"]
 DIRECTIONS: tuple[Direction, ...] = "pick_up", "home"
 Number = Annotated[int, Field(ge=1, le=100)]
+Town = Annotated[Id, Name("town")]
 
 
 class HospitalWard(Data):
@@ -29,7 +31,7 @@ class Line(Data):
     """Each run hires up to `max_vehicles`. The `base_fare` of one covers `towns_included`."""
 
     id: Id
-    towns: Annotated[Many[Id], Field(min_length=1, max_length=12)]
+    towns: Annotated[Many[Town], Field(min_length=1, max_length=12)]
     base_fare: Amount = 150
     towns_included: Amount = 2
     town_fare: Amount = 50
@@ -75,7 +77,7 @@ class Hospital(Data):
     name: str = "Hospital"
     quality_weight: Annotated[Weight, Field(gt=0)] = 1
     given_up_seat: Amount = 100
-    local_towns: Many[Id] = ()
+    local_towns: Many[Town] = ()
     lines: tuple[Line, ...]
     vehicles: Annotated[tuple[VehicleType, ...], Field(min_length=1)] = (VehicleType(id="vehicle"),)
     runs: tuple[Run, ...]

@@ -14,6 +14,7 @@ from wardplan.core.model import Model
 from wardplan.core.rules import RuleLike, Yielded
 from wardplan.core.variables import Var, VarArray
 from wardplan.models.calendar import Day
+from wardplan.models.notes import held
 from wardplan.models.roster import Person, Roster
 from wardplan.models.transport.data import Direction, HospitalWard, Line
 
@@ -25,7 +26,10 @@ class WardRoster(Roster):
 
     def __init__(self, ward: HospitalWard, model: Model, quality_weight: float) -> None:
         self.id, self.model, self._weight = ward.id, model, quality_weight
+        notes = gathered.notes if (gathered := held()) else []
+        known = len(notes)
         super().__init__(ward.roster)
+        notes[known:] = [fault.under("roster") for fault in notes[known:]]
 
     def make_duties(self) -> VarArray:
         top = len(self.duties.all) - 1

@@ -8,7 +8,7 @@ shifts: [day, night]
 rooms:
   - {id: Bay, beds: 3}
   - {id: Twin, beds: 2}
-  - {id: Side, beds: 1, tags: single}
+  - {id: Side, beds: 1}
 theatres:  # minutes on each day
   - {id: T1, minutes: [360, 360, 360, 360, 360, 0, 0]}
   - {id: T2, minutes: [240, 0, 240, 0, 240, 0, 0]}
@@ -39,3 +39,4 @@ patients:  # workload and skill are by shift, and the last day's hold for the re
   - {id: P12, gender: F, age_group: adult, stay_days: 2, surgeon: Adler, minutes: 90, release: 2027-03-05}
 rules:
   - {rule: daily_admissions, max: 3}
+  - {rule: daily_admissions, name: Frail admissions, patients: frail, max: 2}

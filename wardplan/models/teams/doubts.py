@@ -1,0 +1,76 @@
+"""What is doubtful between the parts of a department's data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from wardplan.core.errors import Fault, suggest
+from wardplan.models.names import plain, repeated
+from wardplan.models.teams.data import Colleague, Treatment
+from wardplan.models.teams.treating import competent
+
+if TYPE_CHECKING:
+    from wardplan.models.teams.problem import Teams
+
+
+def doubts(department: Teams) -> Iterator[Fault]:
+    """Notes on a department's rooms, staff and treatments."""
+    data = department.data
+    for name, path in repeated((name, ("rooms", i)) for i, name in enumerate(data.rooms)):
+        yield Fault(f"the room {name!r} is listed twice, and counts as two", "Keep one.", path)
+    kinds = sorted({treatment.kind for treatment in data.treatments} - {""})
+    known = set(map(plain, kinds))
+    for i, person in enumerate(data.staff):
+        yield from (fault.under("staff", i) for fault in _feelings(department, person))
+        for key in "skills", "avoids":
+            for k, name in enumerate(getattr(person, key) or ()):
+                if data.treatments and plain(name) not in known:
+                    problem = f"no treatment is of the kind {name!r}"
+                    yield Fault(problem, suggest(name, kinds), ("staff", i, key, k))
+    for i, treatment in enumerate(data.treatments):
+        yield from (x.under("treatments", i) for x in treatment_doubts(department, treatment))
+
+
+def _feelings(department: Teams, row: Colleague | Treatment) -> Iterator[Fault]:
+    for key in "likes", "dislikes":
+        for name in getattr(row, key):
+            if (person := department.directory.by_id.get(name)) is None:
+                problem = f"{name!r} is not a person's id, so it matches nobody here"
+                yield Fault(problem, "List the people by id.", (key,))
+            elif isinstance(row, Treatment) and not _is_doctor(person):
+                problem = f"{name} never leads a team, and a patient's wish is about who leads"
+                yield Fault(problem, "Name a senior or an assistant.", (key,))
+    for name in sorted(set(row.likes).intersection(row.dislikes)):
+        yield Fault(f"{name} is both liked and disliked", "Keep one.", ("dislikes",))
+
+
+def _is_doctor(person: object) -> bool:
+    return getattr(person, "position", None) in ("senior", "assistant")
+
+
+def treatment_doubts(department: Teams, treatment: Treatment) -> Iterator[Fault]:
+    """Notes on a treatment that no team could take, or whose times are not in its shift."""
+    if treatment.done:
+        return
+    yield from _feelings(department, treatment)
+    timeline, cannot = department.timeline, f"so {treatment.id} cannot be placed"
+    doctors = *department.staff_in["senior"], *department.staff_in["assistant"]
+    if not any(competent(doctor, treatment) for doctor in doctors):
+        skills = sorted({name for doctor in doctors for name in doctor.skills or ()})
+        fix = "Check `needs_senior` and the doctors' `skills`."
+        if treatment.kind and skills and plain(treatment.kind) not in map(plain, skills):
+            fix = suggest(treatment.kind, skills)
+        what = repr(treatment.kind) if treatment.kind else "it"
+        yield Fault(f"no doctor can lead {what}, {cannot}", fix, ("kind",))
+    start, end = department.turn(treatment.day, treatment.shift).span
+    if treatment.minutes > end - start:
+        problem = f"{treatment.minutes} minutes is longer than the shift, {cannot}"
+        yield Fault(problem, "Check `minutes` and `shift`.", ("minutes",))
+    for key in "earliest", "due", "preferred":
+        if (value := getattr(treatment, key)) is None:
+            continue
+        early = key != "earliest" and timeline.minute(value, end=key == "due") < start
+        if early or (key != "due" and timeline.minute(value) >= end):
+            problem = f"{timeline.show(value)} is {'before' if early else 'after'} its shift"
+            yield Fault(problem, "Check it against `day` and `shift`.", (key,))
