@@ -9,6 +9,7 @@ from typing import Any
 
 from wardplan.core.errors import Fault, InputError
 from wardplan.models.data import minutes
+from wardplan.models.notes import holding_notes
 from wardplan.models.roster import (
     Cover,
     Request,
@@ -38,7 +39,8 @@ class _Contract:
 
 class _Writer:
     def __init__(self, ward: Ward) -> None:
-        self.roster = Roster(ward)
+        with holding_notes():
+            self.roster = Roster(ward)
         self.shifts = {shift.id: minutes(shift.hours or 0) for shift in ward.shifts}
         days, most = ward.days, ward.days * max(self.shifts.values())
         self.contracts = {

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -12,12 +12,13 @@ from typing import Any
 from pydantic import create_model
 
 from wardplan.core.base import Values
-from wardplan.core.errors import InputWarning
+from wardplan.core.errors import Fault, InputWarning
 from wardplan.core.places import to_json
 from wardplan.core.result import Result, Violation
 from wardplan.instances import native
 from wardplan.instances.documents import Document
 from wardplan.instances.files import PathLike, file_error, write_atomically
+from wardplan.instances.origins import Origin
 from wardplan.instances.registry import SCHEDULE_FORMATS, outside_writer
 from wardplan.instances.sheets.reading import SheetReader
 from wardplan.instances.sheets.schedule import (
@@ -33,7 +34,9 @@ from wardplan.instances.sources import Source, faults_in
 from wardplan.models.calendar import DayLabel
 from wardplan.models.data import Data, Id
 from wardplan.models.events import Disturbance
+from wardplan.models.notes import holding_notes, issue
 from wardplan.models.problem import Problem
+from wardplan.models.review import review_events
 from wardplan.models.validation import validate
 
 # The workbook and the page are made by `reports`.
@@ -140,7 +143,7 @@ def apply_events(
     problem: Problem[Any], rows: Sequence[Data], events: PathLike | Mapping[str, Any]
 ) -> Disturbance:
     if isinstance(events, Mapping):
-        return problem.disturb(rows, validate(problem.events_type, dict(events)))
+        return _disturb(problem, rows, dict(events), lambda fault: fault)
     source = Source(
         {}, lambda _: problem.events_type, kind=problem.kind, table="events", **_dates(problem)
     )
@@ -149,7 +152,17 @@ def apply_events(
         fix = f"It needs `problem: {problem.kind}` and a list of `events`."
         raise file_error(events, "does not hold events for this problem", fix)
     with faults_in(events, document):
-        return problem.disturb(rows, validate(problem.events_type, document.tree))
+        return _disturb(problem, rows, document.tree, Origin(events, document).locate)
+
+
+def _disturb(
+    problem: Problem[Any], rows: Sequence[Data], tree: Any, locate: Callable[[Fault], Fault]
+) -> Disturbance:
+    events = validate(problem.events_type, tree)
+    with holding_notes() as gathered:
+        disturbance = problem.disturb(rows, events)
+    issue(review_events(problem, events, gathered), locate)
+    return disturbance
 
 
 def as_rows(problem: Problem[Any], rows: Sequence[Data]) -> Table:

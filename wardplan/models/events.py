@@ -10,7 +10,8 @@ from wardplan.core.base import Values
 from wardplan.core.errors import Fault, InputError
 from wardplan.core.variables import Var
 from wardplan.models.data import Data
-from wardplan.models.timeline import Moment, Period, Span, Timeline
+from wardplan.models.notes import note
+from wardplan.models.timeline import Moment, Now, Period, Span, Timeline
 
 if TYPE_CHECKING:
     from wardplan.models.problem import Problem
@@ -23,7 +24,7 @@ Key = TypeVar("Key")
 class Events(Data):
     """What has changed. All that began before `now` stays as it is."""
 
-    now: Moment | None = None
+    now: Now | None = None
 
 
 def now_in_minutes(events: Events, timeline: Timeline, *, minutes_in_a_number: int = 1) -> int:
@@ -65,7 +66,10 @@ class Loss(Data):
         period = Period(
             start=timeline.label(now) if self.start is None else self.start, end=self.end
         )
-        timeline.period(period)
+        for fault in timeline.idle(period):
+            note(fault)
+        if self.end is not None and 0 < timeline.period(period)[1] <= now:
+            note(Fault("it was over before `now`", "Check both times.", ("end",)))
         return period
 
 

@@ -19,6 +19,8 @@ from wardplan.models.calendar import Calendar, DayLabel
 from wardplan.models.data import Data, RuleData
 from wardplan.models.events import Disturbance, Events
 from wardplan.models.moves import Move
+from wardplan.models.notes import holding_notes
+from wardplan.models.review import reviewed
 from wardplan.models.validation import validate
 
 Row = TypeVar("Row", bound=Data)
@@ -64,6 +66,7 @@ class Problem(ABC, Generic[Row]):
     model: Model
     calendar: Calendar
 
+    @reviewed
     def __init__(self, data: Any, rules: Iterable[RuleLike] | Rule | RuleData = ()) -> None:
         self.data = validate(self.data_type, data)
         self.rules: list[RuleLike] = []
@@ -120,6 +123,10 @@ class Problem(ABC, Generic[Row]):
         facts = self.facts()
         return [entry for entry in hard if facts and facts.issuperset(entry.scope)]
 
+    def doubts(self) -> Iterable[Fault]:
+        """Notes on data that is valid but may not mean what was meant, once all rules are in."""
+        return ()
+
     def hint(self) -> Values | None:
         """An assignment that the data itself suggests."""
         return None
@@ -128,6 +135,7 @@ class Problem(ABC, Generic[Row]):
         """The rules that are data: those of the file, and those added since."""
         return [*self.data.rules, *(rule for rule in self.rules if isinstance(rule, RuleData))]
 
+    @holding_notes()
     def with_data(self, **changes: Any) -> Self:
         """A new problem with some of the data replaced, and the same rules."""
         if stray := next((entry for entry in self.model.entries if entry not in self._own), None):

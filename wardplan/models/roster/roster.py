@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 from wardplan.core.arithmetic import total
 from wardplan.core.base import Condition, Expr, Values
 from wardplan.core.counting import Count
-from wardplan.core.errors import Fault, InputError, InputWarning
+from wardplan.core.errors import Fault, InputError
 from wardplan.core.logic import as_condition
 from wardplan.core.model import MOST_VARIABLES, PINNED, Model
 from wardplan.core.result import Violation
@@ -18,12 +17,14 @@ from wardplan.core.sequences import Forbid, Pattern
 from wardplan.core.variables import Domain, Var, VarArray
 from wardplan.models.calendar import Calendar, Day, DayLabel
 from wardplan.models.events import Disturbance
+from wardplan.models.notes import note
 from wardplan.models.problem import Problem
 from wardplan.models.roster import events
 from wardplan.models.roster import schedule as rows
 from wardplan.models.roster.built_in import BUILT_IN
 from wardplan.models.roster.catalogue.base import RosterRule
 from wardplan.models.roster.catalogue.contracts import Leave
+from wardplan.models.roster.doubts import doubts
 from wardplan.models.roster.duties import Duties, label
 from wardplan.models.roster.history import history_from
 from wardplan.models.roster.parts import OFF, Assignment, Person
@@ -113,8 +114,11 @@ class Roster(Problem[Assignment]):
                 ("days", self.select_days(rule.days)),
             ):
                 if not chosen:
-                    message = f"The rule {rule.name!r} selects no {key}, so it has no effect."
-                    warnings.warn(message, InputWarning, stacklevel=2)
+                    problem = f"the rule {rule.name!r} selects no {key}, so it has no effect"
+                    note(Fault(problem, f"Check its `{key}`."))
+
+    def doubts(self) -> Iterable[Fault]:
+        return doubts(self)
 
     def _note_leave(self, rule: RuleLike) -> None:
         if isinstance(rule, Leave) and rule.weight is None:

@@ -18,7 +18,7 @@ from wardplan.models.events import Disturbance
 from wardplan.models.problem import Problem
 from wardplan.models.roster.history import history_from
 from wardplan.models.selection import Directory, ambiguous_names, collect, refuse
-from wardplan.models.transport import built_in, events, schedule
+from wardplan.models.transport import built_in, doubts, events, schedule
 from wardplan.models.transport.data import Hospital, HospitalWard, Line, Run, Trip
 from wardplan.models.transport.parts import NO_SEAT, Departure, Seat, Vehicle, WardRoster
 
@@ -93,6 +93,9 @@ class Transport(Problem[Trip]):
                         f"{fix} Or add it to `local_towns`.",
                         path,
                     )
+
+    def doubts(self) -> Iterator[Fault]:
+        return doubts.doubts(self)
 
     def _add_ward(self, ward: HospitalWard) -> None:
         try:
