@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from wardplan.core.errors import Fault, InputError
 from wardplan.instances.files import PathLike, file_error
+from wardplan.instances.origins import Origin
 from wardplan.instances.sheets.cells import Locale
 from wardplan.instances.sheets.reading import SheetReader
 from wardplan.instances.sheets.shapes import Shape
 from wardplan.instances.sources import Source, faults_in
 from wardplan.models.data import Data
 from wardplan.models.events import Disturbance, Events
+from wardplan.models.notes import holding_notes, issue
 from wardplan.models.problem import Problem
+from wardplan.models.review import review_events
 from wardplan.models.validation import validate
 
 
@@ -29,8 +32,7 @@ def apply_events(
     """The problem after the events, and the events as validated. `now` replaces any in them."""
     given = {} if now is None else {"now": _moment(problem, now)}
     if isinstance(events, Mapping):
-        happened = validate(problem.events_type, {**events, **given})
-        return problem.disturb(rows, happened), happened
+        return _disturb(problem, rows, {**events, **given}, lambda fault: fault)
     kind, document = Source(
         {},
         lambda _: problem.events_type,
@@ -45,8 +47,17 @@ def apply_events(
         fix = f"It needs `problem: {problem.kind}` and a list of `events`."
         raise file_error(events, "does not hold events for this problem", fix)
     with faults_in(events, document):
-        happened = validate(problem.events_type, {**document.tree, **given})
-        return problem.disturb(rows, happened), happened
+        return _disturb(problem, rows, {**document.tree, **given}, Origin(events, document).locate)
+
+
+def _disturb(
+    problem: Problem[Any], rows: Sequence[Data], tree: Any, locate: Callable[[Fault], Fault]
+) -> tuple[Disturbance, Any]:
+    events = validate(problem.events_type, tree)
+    with holding_notes() as gathered:
+        disturbance = problem.disturb(rows, events)
+    issue(review_events(problem, events, gathered), locate)
+    return disturbance, events
 
 
 def _moment(problem: Problem[Any], now: Any) -> Any:

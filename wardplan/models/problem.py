@@ -21,6 +21,8 @@ from wardplan.models.calendar import Calendar, Day, DayLabel
 from wardplan.models.data import Data, RuleData
 from wardplan.models.events import Disturbance, Events
 from wardplan.models.moves import Move
+from wardplan.models.notes import holding_notes
+from wardplan.models.review import reviewed
 from wardplan.models.selection import refuse
 from wardplan.models.validation import validate
 
@@ -71,6 +73,7 @@ class Problem(ABC, Generic[Row]):
     model: Model
     calendar: Calendar
 
+    @reviewed
     def __init__(self, data: Any, rules: Iterable[RuleLike] | Rule | RuleData = ()) -> None:
         self.data = validate(self.data_type, data)
         self.rules: list[RuleLike] = []
@@ -147,6 +150,10 @@ class Problem(ABC, Generic[Row]):
         facts = self.facts()
         return [entry for entry in hard if facts and facts.issuperset(entry.scope)]
 
+    def doubts(self) -> Iterable[Fault]:
+        """Notes on data that is valid but may not mean what was meant, once all rules are in."""
+        return ()
+
     def hint(self) -> Values | None:
         """An assignment that the data itself suggests."""
         return None
@@ -155,6 +162,7 @@ class Problem(ABC, Generic[Row]):
         """The rules that are data: those of the file, and those added since."""
         return [*self.data.rules, *(rule for rule in self.rules if isinstance(rule, RuleData))]
 
+    @holding_notes()
     def with_data(self, **changes: Any) -> Self:
         """A new problem with some of the data replaced, and the same rules."""
         added = self.added_to_model()
@@ -191,6 +199,7 @@ class Problem(ABC, Generic[Row]):
         if getattr(rule, "informs", False):
             self._restate(lambda earlier: getattr(earlier, "derived", False))
 
+    @holding_notes()
     def _restate(self, stale: Callable[[RuleLike], bool]) -> None:
         """Apply these rules anew, since something that they read has changed."""
         again = [(rule, entries) for rule, entries in self._applied if stale(rule)]

@@ -24,6 +24,7 @@ from wardplan.models.admissions.data import (
     Placement,
     Resource,
 )
+from wardplan.models.admissions.doubts import doubts
 from wardplan.models.admissions.stays import Admission, Stay
 from wardplan.models.calendar import Calendar, Day
 from wardplan.models.data import unknown
@@ -87,6 +88,9 @@ class Admissions(Problem[Placement]):
             + collect(self.check_person, data.occupants, "occupants")
             + collect(self.check_person, data.patients, "patients")
         )
+
+    def doubts(self) -> Iterator[Fault]:
+        return doubts(self)
 
     def _check_resource(self, resource: Resource) -> None:
         if len(resource.minutes) > max(7, len(self.days)):

@@ -17,6 +17,7 @@ from wardplan.core.rules import RuleLike
 from wardplan.core.variables import Var
 from wardplan.models.appointments import built_in, events, schedule
 from wardplan.models.appointments.clinic import Clinic
+from wardplan.models.appointments.doubts import doubts
 from wardplan.models.appointments.faults import faults
 from wardplan.models.appointments.parts import Appointment, Booking, Patient
 from wardplan.models.appointments.visits import CancelledVisit, Visit
@@ -70,6 +71,9 @@ class Appointments(Problem[Booking]):
         refusals = clinic.objective == "refusals"
         self.change_level = built_in.MOVES_LEVEL if refusals else 0
         self.starters = ("fifo",) if refusals else ("least-increment",)
+
+    def doubts(self) -> Iterator[Fault]:
+        return doubts(self)
 
     def _visit(self, patient: Patient, item: Appointment) -> Visit:
         offers = (

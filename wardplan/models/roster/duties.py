@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Iterable, Sequence
 from itertools import pairwise, product
+from typing import Any
 
 from wardplan.core.errors import Fault, InputError
 from wardplan.models.calendar import Day
@@ -20,6 +21,11 @@ Duty = tuple[Stint, ...]
 def label(duty: Iterable[Stint]) -> str:
     """`E`, `E:charge`, `E+L`, or `off`."""
     return "+".join(f"{shift}:{task}" if task else shift for shift, task in duty) or OFF
+
+
+def written(row: Any) -> str:
+    """A row's shift, or double, with its task if it has one, in the form of `label`."""
+    return label((shift, getattr(row, "task", None)) for shift in row.shift.split("+"))
 
 
 class Duties:

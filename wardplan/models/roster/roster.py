@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from types import MappingProxyType
@@ -11,7 +10,7 @@ from typing import Any, Self
 from wardplan.core.arithmetic import total
 from wardplan.core.base import Condition, Expr, Values
 from wardplan.core.counting import Count
-from wardplan.core.errors import Fault, InputError, InputWarning
+from wardplan.core.errors import Fault, InputError
 from wardplan.core.logic import as_condition
 from wardplan.core.model import MOST_VARIABLES, Model
 from wardplan.core.result import Violation
@@ -20,23 +19,20 @@ from wardplan.core.sequences import Forbid, Pattern
 from wardplan.core.variables import Domain, Var, VarArray
 from wardplan.models.calendar import Calendar, Day, DayLabel
 from wardplan.models.events import Disturbance
+from wardplan.models.notes import note
 from wardplan.models.problem import Problem
 from wardplan.models.roster import events
 from wardplan.models.roster import schedule as rows
 from wardplan.models.roster.built_in import BUILT_IN
 from wardplan.models.roster.catalogue.base import RosterRule
 from wardplan.models.roster.catalogue.contracts import Leave
-from wardplan.models.roster.duties import Duties, label
+from wardplan.models.roster.doubts import doubts
+from wardplan.models.roster.duties import Duties, label, written
 from wardplan.models.roster.history import history_from
 from wardplan.models.roster.parts import OFF, Assignment, Person
 from wardplan.models.roster.shortfalls import shortfalls
 from wardplan.models.roster.ward import Ward
 from wardplan.models.selection import Directory, Selection, ambiguous_names, collect, refuse, words
-
-
-def _cell(pin: Any) -> str:
-    task = getattr(pin, "task", None)
-    return "+".join(f"{part}:{task}" for part in pin.shift.split("+")) if task else str(pin.shift)
 
 
 class Roster(Problem[Assignment]):
@@ -102,11 +98,11 @@ class Roster(Problem[Assignment]):
         """Two rows of one person and day are a double shift, if the ward has that double."""
         cells: dict[tuple[str, Any], dict[str, None]] = {}
         for pin in pins:
-            cells.setdefault((pin.person, pin.day), {})[_cell(pin)] = None
+            cells.setdefault((pin.person, pin.day), {})[written(pin)] = None
 
         def read(pin: Any) -> None:
             person = self.directory.one(pin.person, "person")
-            day, cell = self.calendar.day(str(pin.day), "day"), _cell(pin)
+            day, cell = self.calendar.day(str(pin.day), "day"), written(pin)
             values = self.duties.matching(cell, "shift")
             with suppress(InputError):
                 both = "+".join(cells[pin.person, pin.day])
@@ -129,8 +125,11 @@ class Roster(Problem[Assignment]):
                 ("days", self.select_days(rule.days)),
             ):
                 if not chosen:
-                    message = f"The rule {rule.name!r} selects no {key}, so it has no effect."
-                    warnings.warn(message, InputWarning, stacklevel=2)
+                    problem = f"the rule {rule.name!r} selects no {key}, so it has no effect"
+                    note(Fault(problem, f"Check its `{key}`."))
+
+    def doubts(self) -> Iterable[Fault]:
+        return doubts(self)
 
     def _note_leave(self, rule: RuleLike) -> None:
         if isinstance(rule, Leave) and rule.weight is None:

@@ -24,6 +24,7 @@ from wardplan.models.slots import NEVER, Option, slot_variable
 from wardplan.models.surgery import built_in, events, objectives, schedule
 from wardplan.models.surgery.cases import NOBODY, ROLES, Case, Session
 from wardplan.models.surgery.data import OperatingRoom, Operation, Request, Theatres
+from wardplan.models.surgery.doubts import doubts
 from wardplan.models.surgery.faults import faults
 from wardplan.models.timeline import Timeline
 
@@ -77,6 +78,9 @@ class Surgery(Problem[Operation]):
         for rule in (*built_in.RULES, *objectives.rules_for(data)):
             self.apply(rule)
         refuse(collect(self.apply, data.rules, "rules"))
+
+    def doubts(self) -> Iterator[Fault]:
+        return doubts(self)
 
     def _sessions(self, room: OperatingRoom) -> Iterator[Session]:
         windows, until = room.open or self.data.open, 0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -24,6 +24,7 @@ from wardplan.models.slots import slot_variable
 from wardplan.models.teams import events, schedule, staffing, treating
 from wardplan.models.teams.crews import NOBODY, Job, Team, Turn
 from wardplan.models.teams.data import POSITIONS, Colleague, Department, Posting, Treatment
+from wardplan.models.teams.doubts import doubts
 from wardplan.models.timeline import Timeline
 
 
@@ -87,6 +88,10 @@ class Teams(Roster):
         if "treatment" not in var.where:
             return super().before(var, day)
         return self.calendar.day(str(self.job(var.where["treatment"]).data.day)) < day
+
+    def doubts(self) -> Iterator[Fault]:
+        yield from super().doubts()
+        yield from doubts(self)
 
     def _check(self, person: Colleague) -> None:
         self.directory.select(person.likes, "likes")

@@ -13,6 +13,7 @@ from wardplan.core.logic import any_of, as_constraint
 from wardplan.core.rules import RuleLike, Yielded
 from wardplan.core.variables import Var, VarArray
 from wardplan.models.calendar import Day
+from wardplan.models.notes import held
 from wardplan.models.problem import Problem
 from wardplan.models.roster import Person, Roster
 from wardplan.models.transport.data import Direction, HospitalWard, Line, Trip
@@ -25,7 +26,10 @@ class WardRoster(Roster):
 
     def __init__(self, ward: HospitalWard, hospital: Problem[Trip]) -> None:
         self.id, self.hospital, self.model = ward.id, hospital, hospital.model
+        notes = gathered.notes if (gathered := held()) else []
+        known = len(notes)
         super().__init__(ward.roster)
+        notes[known:] = [fault.under("roster") for fault in notes[known:]]
 
     def pin_rows(self, rows: Sequence[Any], /) -> None:
         """They become pins of the hospital, whose data is what is saved and repaired."""
