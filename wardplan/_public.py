@@ -4,7 +4,7 @@ from wardplan.api import Edits, check, compare, edits, repair, report, save
 from wardplan.core.arithmetic import maximum, minimum, total
 from wardplan.core.base import Condition, Constraint, Expr
 from wardplan.core.counting import count, distinct_count, element, weighted_count
-from wardplan.core.errors import InputError, MethodError, ModelError, WardplanError
+from wardplan.core.errors import InputError, InputWarning, MethodError, ModelError, WardplanError
 from wardplan.core.intervals import Cumulative, Interval, NoOverlap, Precedence
 from wardplan.core.logic import all_of, any_of
 from wardplan.core.model import Model
@@ -45,6 +45,7 @@ __all__ = [
     "Expr",
     "Forbid",
     "InputError",
+    "InputWarning",
     "Interval",
     "Load",
     "MethodError",
