@@ -18,6 +18,7 @@ from wardplan.api import read
 from wardplan.core.errors import InputWarning
 from wardplan.instances import documents
 from wardplan.instances.pins import pin
+from wardplan.instances.sources import Source
 
 pytestmark = [
     pytest.mark.usefixtures("here"),
@@ -388,7 +389,7 @@ def test_a_person_may_be_given_by_name(ward, given, meant):
 
 
 def test_a_name_that_two_people_have_is_refused():
-    ward = wp.load(folder(WARD | {"staff": [*STAFF, ["N04", "Ann Lee", 10]]}))
+    ward = noted(wp.load, folder(WARD | {"staff": [*STAFF, ["N04", "Ann Lee", 10]]}))[0]
     with pytest.raises(wp.InputError, match="'Ann Lee' could be N01 or N04"):
         read(ward, table(["person", "2027-03-01"], ["Ann Lee", "E"]))
 
@@ -413,7 +414,8 @@ def test_every_problem_reads_its_own_files_with_no_note_and_ids_in_any_case(pres
     problem, result = solved(preset)
     for name in "p.xlsx", "p", "p.yaml":
         wp.save(problem, name)
-        wp.load(name)
+        # Only the reading: so small a preset has unused types, which loading would note.
+        Source({}, lambda _: problem.data_type).read(name)
     for name in "s.xlsx", "s.json", "s.csv":
         wp.save(problem, name, result)
         read(problem, name)
