@@ -69,7 +69,9 @@ def suggest(given: object, known: Iterable[object]) -> str:
     """The likely fix for a name that is not among `known`."""
     names = [str(name) for name in known]
     folded = {name.casefold(): name for name in names}
-    if close := difflib.get_close_matches(str(given).casefold(), folded, n=1):
+    # One letter is too little to be like anything: AL is leave, and no slip for the shift L.
+    word = str(given).casefold()
+    if close := difflib.get_close_matches(word, [x for x in folded if x[1:] or x == word], n=1):
         return f"Did you mean {folded[close[0]]!r}?"
     if not names:
         return "None is defined."
