@@ -9,7 +9,7 @@ from typing import Any
 from wardplan.core.base import Condition, Values
 from wardplan.core.intervals import Interval
 from wardplan.core.logic import all_of, any_of
-from wardplan.core.model import PINNED, Model
+from wardplan.core.model import PINNED, Entry, Model
 from wardplan.core.places import show_value
 from wardplan.core.result import Violation
 from wardplan.core.rules import RuleLike
@@ -61,8 +61,11 @@ class Appointments(Problem[Booking]):
         self.pinned: dict[Visit, int] = {}
         refuse(collect(self._read_pin, clinic.pins, "pins"))
         self.standing = schedule.standing_bookings(self)
+        self._built_in: dict[str, list[Entry]] = {}
         for rule in built_in.rules_for(clinic):
+            known = len(self.model.entries)
             self.apply(rule)
+            self._built_in.setdefault(rule.name, []).extend(self.model.entries[known:])
         refuse(collect(self.apply, clinic.rules, "rules"))
         refusals = clinic.objective == "refusals"
         self.change_level = built_in.MOVES_LEVEL if refusals else 0
@@ -98,6 +101,12 @@ class Appointments(Problem[Booking]):
         if self._named_cancelled:
             made = self.model.entries[known:]
             self.model.remove([x for x in made if x.weight is None and not len(x.scope)])
+
+    def built_in_entries(self, *rules: RuleLike) -> frozenset[Entry]:
+        """The entries of these built-in rules, or of all. An added rule's are never among them,
+        whatever its name."""
+        names = [rule.name for rule in rules] or self._built_in
+        return frozenset(entry for name in names for entry in self._built_in.get(name, ()))
 
     def facts(self) -> set[int]:
         return {visit.var.index for visit in self.pinned if self.has_begun(visit)}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from wardplan.core.base import Values
 from wardplan.core.model import Entry
-from wardplan.models.appointments.built_in import ALL_OR_NONE, opening
+from wardplan.models.appointments.built_in import all_or_none, opening
 from wardplan.models.appointments.parts import Patient
 from wardplan.models.appointments.visits import Visit
 from wardplan.models.slots import REFUSED
@@ -37,8 +37,9 @@ class Reasons:
     def _entries(self) -> dict[int, list[Entry]]:
         refused = self.values == REFUSED
         found: dict[int, list[Entry]] = {}
+        together = self.clinic.built_in_entries(all_or_none)
         for entry in self.clinic.model.entries:
-            if entry.weight is None and entry.rule != ALL_OR_NONE:
+            if entry.weight is None and entry not in together:
                 for index in entry.scope[refused[entry.scope]].tolist():
                     found.setdefault(index, []).append(entry)
         return found

@@ -11,7 +11,7 @@ from wardplan.core.base import Condition, Expr, Values
 from wardplan.core.counting import Count
 from wardplan.core.errors import Fault, InputError, InputWarning
 from wardplan.core.logic import as_condition
-from wardplan.core.model import MOST_VARIABLES, PINNED, Model
+from wardplan.core.model import MOST_VARIABLES, PINNED, Entry, Model
 from wardplan.core.result import Violation
 from wardplan.core.rules import RuleLike
 from wardplan.core.sequences import Forbid, Pattern
@@ -24,6 +24,7 @@ from wardplan.models.roster import schedule as rows
 from wardplan.models.roster.built_in import BUILT_IN
 from wardplan.models.roster.catalogue.base import RosterRule
 from wardplan.models.roster.catalogue.contracts import Leave
+from wardplan.models.roster.catalogue.wishes import Wish
 from wardplan.models.roster.duties import Duties, label
 from wardplan.models.roster.history import history_from
 from wardplan.models.roster.parts import OFF, Assignment, Person
@@ -60,6 +61,8 @@ class Roster(Problem[Assignment]):
         self._columns: dict[tuple[int, int], VarArray] = {}
         self._history: dict[str, tuple[int, ...]] = {}
         faults = collect(self._read_history, ward.history)
+        # The entries that state people's wishes from the catalogue.
+        self.wish_entries: list[Entry] = []
         self._leave: dict[str, dict[Day, Leave]] = {}
         # Faults in these are reported below, with their place.
         collect(self._note_leave, ward.rules)
@@ -105,7 +108,10 @@ class Roster(Problem[Assignment]):
         self.data = self.data.model_copy(update={"pins": (*self.data.pins, pin)})
 
     def apply(self, rule: RuleLike) -> None:
+        known = len(self.model.entries)
         super().apply(rule)
+        if isinstance(rule, Wish) and rule.weight:
+            self.wish_entries += self.model.entries[known:]
         self._note_leave(rule)
         if isinstance(rule, RosterRule):
             for key, chosen in (

@@ -69,6 +69,10 @@ class Teams(Roster):
         known = len(self.model.entries)
         for rule in (*staffing.RULES, *treating.rules_for(data)):
             self.apply(rule)
+        # What it costs to leave a treatment out. Only built-in entries are asked for their name.
+        self.unplaced_costs = frozenset(
+            entry for entry in self.model.entries[known:] if entry.rule == treating.UNPLACED
+        )
         # What a heuristic of this problem knows by heart, and need not ask the model.
         self.built_in: frozenset[Entry] = frozenset(self.model.entries[known:])
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from wardplan.models.teams.problem import Teams
 
 LEVEL = 3
+UNPLACED = "Unplaced treatments"
 
 
 def competent(chief: Colleague, treatment: Treatment) -> bool:
@@ -190,7 +191,7 @@ def room_time(department: Teams) -> Iterator[Clause]:
 
 def rules_for(data: Department) -> Iterator[Rule]:
     yield from (within_shift, competence, one_at_a_time, breaks, rooms)
-    yield Rule("Unplaced treatments", _unplaced, data.costs.unplaced, LEVEL)
+    yield Rule(UNPLACED, _unplaced, data.costs.unplaced, LEVEL)
     yield Rule("Late treatments", _lateness, data.costs.late_minute, LEVEL)
     yield Rule("Patients' and doctors' wishes", _wishes, data.costs.wish, LEVEL)
     yield Rule("Preferred times", _preferred_times, data.costs.minute_off_preferred, LEVEL)

@@ -9,7 +9,6 @@ from wardplan.core.base import Values
 from wardplan.core.places import Where, show_value
 from wardplan.core.result import Verdict
 from wardplan.models.roster import Person, Roster
-from wardplan.models.roster.catalogue.wishes import Wish
 from wardplan.models.roster.catalogue.workload import weekend_worked
 from wardplan.models.roster.duties import label
 from wardplan.models.teams import Teams
@@ -19,15 +18,9 @@ from wardplan.reports.figures.parts import Cell, Figure, Grid, Line, Table, pale
 
 def _wishes(ward: Roster, values: Values) -> tuple[Counter[str], Counter[str]]:
     """Each person's wishes, and how many of them are met."""
-    names = {x.name for x in ward.catalogue_rules() if isinstance(x, Wish) and x.weight}
-    made, met, own = Counter[str](), Counter[str](), set(ward.duty.indices.tolist())
-    for entry in ward.model.entries:
-        if (
-            entry.rule in names
-            and entry.weight
-            and "person" in entry.where
-            and own & {*entry.scope[:1]}
-        ):
+    made, met = Counter[str](), Counter[str]()
+    for entry in ward.wish_entries:
+        if entry.weight and "person" in entry.where and len(entry.scope):
             made[entry.where["person"]] += 1
             met[entry.where["person"]] += not entry.constraint.violation(values)
     for person in ward.people if isinstance(ward, Teams) else ():
