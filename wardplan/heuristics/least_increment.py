@@ -4,24 +4,28 @@ from __future__ import annotations
 
 import heapq
 import random
+from collections.abc import Collection
 from math import inf
 
 from pydantic import PositiveInt
 
-from wardplan.heuristics.booker import Booker, Slots
+from wardplan.core.model import Entry
+from wardplan.heuristics.booker import Booker, Slots, book_clinic
 from wardplan.heuristics.queues import serve_in_order
 from wardplan.models.appointments import Patient
+from wardplan.propagators.outlook import FIRST_LEVEL
 from wardplan.solvers.search import Search
 
 
 class _Costs:
-    """The part of the first level's cost that some patients' appointments bear on."""
+    """The part of the first level's cost that some patients' appointments bear on, apart from the
+    entries to `leave_out`."""
 
-    def __init__(self, booker: Booker) -> None:
+    def __init__(self, booker: Booker, leave_out: Collection[Entry] = ()) -> None:
         self.booker, self.scorer = booker, booker.search.scorer
         self._entries: dict[str, set[int]] = {p.id: set() for p in booker.clinic.patients}
         variables = booker.search.model.variables
-        for i in self.scorer.of_rank(1):
+        for i in (i for i in self.scorer.of_rank(1) if self.scorer.entries[i] not in leave_out):
             for index in self.scorer.entries[i].scope.tolist():
                 self._entries[variables[index].owner].add(i)
 
@@ -44,9 +48,13 @@ class _Costs:
 
 def least_increment(search: Search) -> None:
     """Dispatch next the patient whose earliest slots add least to the objective."""
-    booker = Booker(search)
-    booker.keep_hinted()
-    costs, patients = _Costs(booker), booker.arrival_order()
+    book_clinic(search, _serve_cheapest_first)
+
+
+def _serve_cheapest_first(booker: Booker) -> None:
+    search, outlook, patients = booker.search, booker.outlook, booker.arrival_order()
+    # Only the outlook can tell what an added rule costs while others have no slot yet.
+    costs = _Costs(booker, set(outlook.entries) - booker.clinic.built_in_entries())
     if booker.clinic.data.objective == "refusals":
         for patient in (patient for patient in patients if patient.required):
             booker.admit(patient)
@@ -62,13 +70,14 @@ def least_increment(search: Search) -> None:
             heapq.heappush(heap, (key, turn))
         elif (slots := booker.book(patient)) is None:
             booker.admit(patient)
-        elif slots != sketch:
+        elif slots != sketch or outlook:
             booker.lift(slots)
-            if (key := costs.increment(patient, slots)) > rival:
+            own, end = costs.increment(patient, slots)
+            added = outlook.rise({visit.var.index: x for visit, x in slots.items()})[FIRST_LEVEL]
+            if (key := (own + added, end)) > rival:
                 heapq.heappush(heap, (key, turn))
             else:
                 booker.put(slots)
-    booker.offer()
 
 
 def hill_climb(search: Search, *, partners: PositiveInt = 20) -> None:
@@ -76,9 +85,7 @@ def hill_climb(search: Search, *, partners: PositiveInt = 20) -> None:
 
     Each patient tries `partners` others in a pass. It ends after a pass with no gain.
     """
-    booker = Booker(search)
-    serve_in_order(booker)
-    booker.offer()
+    booker = book_clinic(search, serve_in_order)
     chance, patients = random.Random(search.seed), booker.arrival_order()
     places = {
         p.id: {o.place.id for v in booker.clinic.plan(p) for o in v.options} for p in patients
@@ -95,14 +102,14 @@ def hill_climb(search: Search, *, partners: PositiveInt = 20) -> None:
 
 
 def _rebook(booker: Booker, costs: _Costs, first: Patient, second: Patient) -> bool:
-    before = costs.of(first, second)
+    before, bearing = costs.of(first, second), booker.bearing_on(first, second)
+    wished = booker.outlook.price(bearing)
     visits = [*booker.clinic.plan(first), *booker.clinic.plan(second)]
     held = booker.lift(visits)
     placed = [booker.book(patient) is not None for patient in (first, second)]
-    if costs.of(first, second) < before:
+    if costs.of(first, second) < before and booker.outlook.price(bearing) <= wished:
         search = booker.search
         if all(placed) or search.scorer.score(booker.values.copy(), search.best).valid:
             return True
-    booker.lift(visits)
-    booker.put(held)
+    booker.restore(held, first, second)
     return False

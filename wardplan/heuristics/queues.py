@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wardplan.core.base import Values
-from wardplan.heuristics.booker import Booker, Chooser, earliest
+from wardplan.heuristics.booker import Booker, Chooser, book_clinic, earliest
 from wardplan.models.appointments import Patient
 from wardplan.models.appointments.visits import Visit
 from wardplan.models.appointments.windows import load_windows
@@ -15,12 +15,13 @@ from wardplan.solvers.search import Search
 
 def fifo(search: Search) -> None:
     """Ventili's queue: by priority, then by arrival. Only a lower priority is ever displaced."""
-    booker = Booker(search)
-    booker.keep_hinted()
+    book_clinic(search, _serve_by_priority)
+
+
+def _serve_by_priority(booker: Booker) -> None:
     for patient in sorted(booker.arrival_order(), key=lambda p: (not p.required, -p.priority)):
         if not booker.admit(patient):
             _displace_for(booker, patient)
-    booker.offer()
 
 
 def _displace_for(booker: Booker, patient: Patient) -> None:
@@ -37,23 +38,19 @@ def _displace_for(booker: Booker, patient: Patient) -> None:
 
 
 def serve_in_order(booker: Booker, choose: Chooser = earliest) -> None:
-    booker.keep_hinted()
+    """Admit each patient as they arrive."""
     for patient in booker.arrival_order():
         booker.admit(patient, choose)
 
 
 def fcfs(search: Search) -> None:
     """First come, first served (Vermeulen and others): each activity gets the first free slot."""
-    booker = Booker(search)
-    serve_in_order(booker)
-    booker.offer()
+    book_clinic(search, serve_in_order)
 
 
 def fcrs(search: Search) -> None:
     """First come, randomly served: a random slot within the time that the load needs."""
-    booker = Booker(search)
-    serve_in_order(booker, random_slots(booker))
-    booker.offer()
+    book_clinic(search, lambda booker: serve_in_order(booker, random_slots(booker)))
 
 
 def random_slots(booker: Booker) -> Chooser:

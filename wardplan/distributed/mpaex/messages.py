@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from wardplan.propagators.outlook import Price
+
 
 class Arrive(NamedTuple):
     """From outside: claim the slots in `had`, or with None get a slot for all that has none."""
@@ -23,12 +25,16 @@ class Ask(NamedTuple):
 
 
 class Offer(NamedTuple):
-    """If the slot is taken, its `holder` would have to agree to the proposal."""
+    """If the slot is taken, its `holder` would have to agree to the proposal.
+
+    A first slot's `price` is what the resource's rules charge for it, beyond going without one.
+    """
 
     appointment: int
     slot: int
     holder: str | None = None
     proposal: Propose | None = None
+    price: Price | None = None
 
 
 class NoSlot(NamedTuple):

@@ -19,11 +19,19 @@ from wardplan.distributed.mpaex.messages import (
     Release,
     Take,
 )
-from wardplan.distributed.mpaex.rules import PartialRules
+from wardplan.distributed.mpaex.rules import PartialCosts, PartialRules
+from wardplan.models.slots import REFUSED
+from wardplan.propagators.outlook import Price, plus
 
 EXCHANGED = "exchanged"
 # The finish of a patient who has opted out: every slot is too late.
 NEVER_MOVES = -1
+
+
+class Forgone(NamedTuple):
+    """News of the slots that a patient gave up, as being refused costs less."""
+
+    slots: dict[int, int]
 
 
 class Need(NamedTuple):
@@ -38,7 +46,7 @@ class Plan:
     """`needs` is in the order of booking, and lacks what the rules leave no slot for."""
 
     rules: PartialRules
-    wishes: PartialRules | None
+    wishes: PartialCosts | None
     needs: dict[int, Need]
     step: int
     opt_out: bool
@@ -57,8 +65,10 @@ class PatientAgent(Agent[Plan]):
         # What is left to ask for while it is booking, and None while it is not.
         self.wanted: list[Ask] | None = None
         self.may_start_again = False
-        # The appointments for which no slot met its wishes.
-        self.resigned: set[int] = set()
+        # The cheapest slot that it has declined for the appointment in hand, with its price.
+        self.fallback: tuple[Price, int] | None = None
+        # False once its wishes have led to a dead end. It then takes the first slots on offer.
+        self.choosy = True
         self.proposed: Offer | None = None
 
     def on_arrive(self, sender: str, message: Arrive) -> None:
@@ -74,23 +84,43 @@ class PatientAgent(Agent[Plan]):
             self.wanted = None
             self.report(dict(self.slots))
 
-    def _is_choosy(self) -> bool:
-        ask = (self.wanted or [])[0]
-        return bool(self.known.wishes) and ask.only is None and ask.appointment not in self.resigned
+    def _rather_refused(self, appointment: int, price: Price) -> bool:
+        wishes = self.known.wishes
+        assert wishes
+        return (
+            REFUSED in wishes.part.own[wishes.part.local[appointment]]
+            and wishes.prices(self.slots, appointment, [REFUSED])[0] < price
+            and self.known.rules.allow({}, {appointment: REFUSED})
+        )
+
+    def _settles_for(self, offer: Offer, wishes: PartialCosts) -> bool:
+        """The resource offers its cheapest slots first, so once the patient's own rules charge
+        nothing, no later offer is better."""
+        [own] = wishes.prices(self.slots, offer.appointment, [offer.slot])
+        price = plus(own, offer.price) if offer.price else own
+        if self.fallback and self.fallback[0] <= price:
+            return False
+        self.fallback = price, offer.slot
+        return not (self.choosy and any(own)) and not self._rather_refused(offer.appointment, price)
 
     def on_no_slot(self, sender: str, message: NoSlot) -> None:
         if self.wanted is None:
             return
-        if self._is_choosy():
-            self.resigned.add(message.appointment)
+        fallback, self.fallback = self.fallback, None
+        if fallback and not self._rather_refused(message.appointment, fallback[0]):
+            self.wanted[0] = Ask(message.appointment, fallback[1])
         elif self.wanted.pop(0).only is None:
+            if fallback:
+                self.report(Forgone(self.slots | {message.appointment: fallback[1]}))
             # All of a patient's appointments or none, but for those that cannot move.
-            part = self.known.rules.part
+            part, had_slots = self.known.rules.part, bool(self.slots)
             for index in [i for i in self.slots if len(part.own[part.local[i]]) > 1]:
                 self.send(self.known.needs[index].resource, Release(index))
                 self.report({index: part.own[part.local[index]][0]})
                 del self.slots[index]
-            again = self.known.needs if self.may_start_again else ()
+            misled = bool(self.known.wishes) and self.choosy and had_slots and not fallback
+            self.choosy = self.choosy and not misled
+            again = self.known.needs if self.may_start_again or misled else ()
             self.wanted, self.may_start_again = (
                 [Ask(i) for i in again if i not in self.slots],
                 False,
@@ -123,8 +153,8 @@ class PatientAgent(Agent[Plan]):
         if self.wanted is not None:
             self.work(1)
             good = self.known.rules.allow(self.slots, change)
-            if good and self.known.wishes and self._is_choosy():
-                good = self.known.wishes.allow(self.slots, change)
+            if good and self.known.wishes and self.wanted[0].only is None:
+                good = self._settles_for(offer, self.known.wishes)
         else:
             after = self.slots | change
             good = self._finish(after) < self._finish(self.slots)
@@ -142,6 +172,7 @@ class PatientAgent(Agent[Plan]):
         self.send(self.known.needs[offer.appointment].resource, Take())
         if self.wanted is not None:
             self.wanted.pop(0)
+            self.fallback = None
             self._book_next()
             return
         theirs = {offer.proposal.appointment: offer.proposal.slot} if offer.proposal else {}

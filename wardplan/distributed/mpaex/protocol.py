@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
-from wardplan.core.model import CHANGES, Entry
-from wardplan.core.rules import Cost
+from wardplan.core.base import Values
+from wardplan.core.model import Entry
 from wardplan.core.variables import Domain
 from wardplan.distributed.agent import Agent, unused_name
 from wardplan.distributed.mpaex.messages import Arrive, Improve
 from wardplan.distributed.mpaex.patient import EXCHANGED, Need, PatientAgent, Plan
 from wardplan.distributed.mpaex.resource import Desk, Opening, ResourceAgent
-from wardplan.distributed.mpaex.rules import PartialRules
+from wardplan.distributed.mpaex.rules import PartialCosts, PartialRules
 from wardplan.distributed.network import Network, running
 from wardplan.distributed.observer import Observer
 from wardplan.distributed.part import Part
@@ -22,19 +22,21 @@ from wardplan.models.appointments import Appointments, built_in
 from wardplan.models.appointments.visits import Visit
 from wardplan.models.appointments.windows import load_windows
 from wardplan.models.slots import REFUSED, Option
+from wardplan.propagators.outlook import Hindsight
 from wardplan.propagators.store import as_mask
+from wardplan.solvers.attempts import Brief, best_attempt
 from wardplan.solvers.search import Search
 
 Start = Literal["fcrs", "fcfs"]
 
-# A resource's diary is the first of these rules. No exchange can lengthen the makespan, and neither
-# idle time nor a repair's count of changes may stand between patients who agree.
-_NOT_ASKED = (
-    built_in.one_at_a_workplace.name,
-    built_in.makespan.name,
-    built_in.idle_time.name,
-    CHANGES,
-)
+
+@dataclass
+class _Outcome:
+    """Where one run of the protocol ended, and its own statistics."""
+
+    values: Values
+    stats: dict[str, Any]
+    forgone: dict[int, int]
 
 
 def _starts(option: Option, domain: Domain) -> int:
@@ -57,25 +59,36 @@ def _departments(visits: list[Visit], shared: list[Entry]) -> dict[str, list[str
     return {place: sorted(group) for place, group in together.items()}
 
 
-def _wishes(part: Part) -> PartialRules | None:
-    """The patient's soft rules as hard ones, if any could tell one slot from another."""
-    soft = (entry for entry in part.model.entries if entry.weight)
-    wishes = [
-        x for x in soft if x.rule != built_in.refusals.name and not isinstance(x.constraint, Cost)
-    ]
-    if not wishes:
+def _wishes(
+    search: Search, part: Part, entries: list[Entry], heeded: set[Entry], brief: Brief
+) -> PartialCosts | None:
+    """Those of the part's `entries` that bear on a first slot, restated on its own variables."""
+    restated = {x: y for x, y in zip(entries, part.model.entries, strict=True) if x in heeded}
+    if not restated:
         return None
-    return PartialRules(
-        replace(part, model=part.model.only(replace(x, weight=None) for x in wishes))
+    domains = {i: search.structure.domains[index] for i, index in enumerate(part.ids)}
+    hindsight = brief.hindsight and Hindsight(
+        brief.hindsight.values[part.ids],
+        {own for entry, own in restated.items() if entry in brief.hindsight.broken},
     )
+    return PartialCosts(part, list(restated.values()), domains, hindsight)
 
 
-def _agents(search: Search, clinic: Appointments, start: Start) -> list[Agent[Any]]:
+def _agents(search: Search, clinic: Appointments, start: Start, brief: Brief) -> list[Agent[Any]]:
     structure, visits, step = search.structure, clinic.appointments(), clinic.data.step_minutes
     own: dict[str, list[Entry]] = {patient.id: [] for patient in clinic.patients}
     shared: list[Entry] = []
+    # A resource's diary is the first of these rules. No exchange can lengthen the makespan, and
+    # neither idle time nor a repair's count of changes may stand between patients who agree.
+    not_asked = clinic.built_in_entries(
+        built_in.one_at_a_workplace, built_in.makespan, built_in.idle_time
+    )
+    stated, refusals = set(clinic.model.entries), clinic.built_in_entries(built_in.refusals)
+    heeded = {*brief.entries, *clinic.built_in_entries(built_in.moves)}
+    read = {index for entry in heeded for index in entry.scope.tolist()}
+    heeded |= {entry for entry in refusals if not read.isdisjoint(entry.scope.tolist())}
     for entry in search.model.entries:
-        if len(entry.scope) and entry.rule not in _NOT_ASKED:
+        if len(entry.scope) and entry not in not_asked and (not entry.weight or entry in stated):
             patients = {visits[i].patient.id for i in entry.scope.tolist()}
             (own[min(patients)] if len(patients) == 1 else shared).append(entry)
     groups = _departments(visits, shared)
@@ -92,7 +105,8 @@ def _agents(search: Search, clinic: Appointments, start: Start) -> list[Agent[An
             for v in plan
             if structure.domains[v.var.index][-1] != REFUSED
         }
-        known = Plan(PartialRules(part), _wishes(part), needs, step, patient.opt_out)
+        wishes = _wishes(search, part, own[patient.id], heeded, brief)
+        known = Plan(PartialRules(part), wishes, needs, step, patient.opt_out)
         agents.append(PatientAgent(patient.id, known, search.seed))
     windows = load_windows(clinic) if start == "fcrs" else None
     for name in dict.fromkeys(resource):
@@ -110,9 +124,11 @@ def _agents(search: Search, clinic: Appointments, start: Start) -> list[Agent[An
             }
             for i, visit in here.items()
         }
-        rules = PartialRules(Part.of(structure, (), [e for e in shared if e.scope[0] in here]))
+        entries = [entry for entry in shared if entry.scope[0] in here]
+        part, length = Part.of(structure, (), entries), len(visits[0].options[0].values)
+        wishes = _wishes(search, part, entries, heeded, brief)
         patients_of = {i: visit.patient.id for i, visit in here.items()}
-        desk = Desk(rules, openings, patients_of, step, len(visits[0].options[0].values), windows)
+        desk = Desk(PartialRules(part), wishes, openings, patients_of, step, length, windows)
         agents.append(ResourceAgent(name, desk, search.seed))
     return agents
 
@@ -147,25 +163,54 @@ def _exchange(network: Network, turns: dict[int, list[str]]) -> None:
 def exchange_appointments(
     search: Search, rounds: int | None, delay: int, start: Start, every: int | None
 ) -> None:
+    """Run the protocol, and again if it leaves a rule broken that other first slots might meet."""
     clinic = search.problem
     assert isinstance(clinic, Appointments)
-    observer, patients = Observer(search, latest=True), built_in.arrival_order(clinic)
-    observer.values, observer.ready = search.structure.nearest(None), False
-    standing, arrived = _standing(search, clinic), dict[int, list[str]]()
-    with running(_agents(search, clinic, start), observer, rounds, delay) as network:
-        for slots in filter(None, standing):
-            for patient in sorted(patients, key=lambda patient: -patient.priority):
-                own = (visit.var.index for visit in clinic.plan(patient))
-                if had := {i: slots[i] for i in own if i in slots}:
-                    network.announce([patient.id], Arrive(had))
-                    network.run(watch=False)
-        for number, patient in enumerate(patients, 1):
-            network.announce([patient.id], Arrive(None))
-            network.run(watch=False)
-            arrived.setdefault(len(clinic.plan(patient)), []).append(patient.id)
-            if every and number % every == 0:
-                _exchange(network, arrived)
-        observer.ready = True
-        network.look()
-        search.stats["start"] = observer.seen and search.model.reported(observer.seen.costs[0])
-        _exchange(network, arrived)
+
+    # Read once, since an attempt that ends well would turn a mere hint into bookings.
+    standing = _standing(search, clinic)
+
+    def attempt(brief: Brief) -> _Outcome:
+        search.stats.pop("trace", None)
+        search.stats.pop("exchanges", None)
+        observer = Observer(search, latest=True)
+        observer.values, observer.ready = search.structure.nearest(None), False
+        with running(_agents(search, clinic, start, brief), observer, rounds, delay) as network:
+            forgone = _book_and_exchange(network, clinic, standing, every, brief)
+        return _Outcome(observer.state(), dict(search.stats), forgone)
+
+    best = best_attempt(search, clinic.built_in_entries(), attempt)
+    search.keep(search.scorer.score(best.values, search.best), regardless=True)
+    search.stats.update(best.stats)
+
+
+def _book_and_exchange(
+    network: Network,
+    clinic: Appointments,
+    standing: list[dict[int, int]],
+    every: int | None,
+    brief: Brief,
+) -> dict[int, int]:
+    """Gives the slots that refused patients went without."""
+    search, observer, forgone = network.search, network.observer, dict[int, int]()
+    patients, arrived = built_in.arrival_order(clinic), dict[int, list[str]]()
+    for slots in filter(None, standing):
+        for patient in sorted(patients, key=lambda patient: -patient.priority):
+            own = (visit.var.index for visit in clinic.plan(patient))
+            if had := {i: slots[i] for i in own if i in slots}:
+                network.announce([patient.id], Arrive(had))
+                network.run(watch=False)
+    pressed = {search.model.variables[index].owner for index in brief.pressing}
+    for number, patient in enumerate(sorted(patients, key=lambda p: p.id not in pressed), 1):
+        network.announce([patient.id], Arrive(None))
+        network.run(watch=False)
+        while observer.news:
+            forgone |= observer.news.pop().slots
+        arrived.setdefault(len(clinic.plan(patient)), []).append(patient.id)
+        if every and number % every == 0:
+            _exchange(network, arrived)
+    observer.ready = True
+    network.look()
+    search.stats["start"] = observer.seen and search.model.reported(observer.seen.costs[0])
+    _exchange(network, arrived)
+    return {index: slot for index, slot in forgone.items() if observer.values[index] == REFUSED}

@@ -11,9 +11,10 @@ import numpy as np
 from wardplan.core.base import Values
 from wardplan.distributed.agent import Agent
 from wardplan.distributed.mpaex.messages import Ask, Decline, NoSlot, Offer, Propose, Release, Take
-from wardplan.distributed.mpaex.rules import PartialRules
+from wardplan.distributed.mpaex.rules import PartialCosts, PartialRules
 from wardplan.models.appointments.windows import LoadWindow
 from wardplan.models.slots import REFUSED
+from wardplan.propagators.outlook import Price, minus
 from wardplan.propagators.store import as_flags
 
 _ANY_TIME, _NO_SLOT = 2**40, -(2**40)
@@ -37,6 +38,7 @@ class Desk:
     """Workplaces that share appointments or rules. With `windows`, first slots are random."""
 
     rules: PartialRules
+    wishes: PartialCosts | None
     openings: dict[int, dict[str, Opening]]
     patients: dict[int, str]
     step: int
@@ -59,6 +61,9 @@ class ResourceAgent(Agent[Desk]):
         # For the patient in hand: the slots still to try, and the change on offer.
         self.untried: Values = np.empty(0, np.int64)
         self.offered: dict[int, tuple[Opening, int]] = {}
+        # What its rules charge for each first slot, and the appointments that got none.
+        self.prices: dict[int, Price] = {}
+        self.turned_away: set[int] = set()
         self.chance = np.random.default_rng(self.random.getrandbits(64))
 
     def _put(self, appointment: int, opening: Opening, start: int) -> None:
@@ -102,9 +107,29 @@ class ResourceAgent(Agent[Desk]):
 
     def _serve(self) -> None:
         while self.queue:
-            self.untried = self._prospects(self.queue[0][1])
+            ask = self.queue[0][1]
+            self.untried, self.prices = self._prospects(ask), {}
+            if self.known.wishes and ask.appointment not in self.held:
+                self._rank(ask.appointment, self.known.wishes)
             if self._offer():
                 return
+
+    def _rank(self, appointment: int, wishes: PartialCosts) -> None:
+        """Put the first slots in order of what the rules between patients charge for them."""
+        if appointment not in wishes.part.local:
+            return
+        openings, codes = list(self.known.openings[appointment].values()), self.untried.tolist()
+        slots = [openings[code % len(openings)].first + code // len(openings) for code in codes]
+        domains = {i: wishes.part.model.variables[n].domain for i, n in wishes.part.local.items()}
+        held = {i: REFUSED for i in self.turned_away if REFUSED in domains.get(i, ())}
+        held |= {i: opening.first + start for i, (opening, start) in self.held.items()}
+        prices = wishes.prices(held, appointment, slots)
+        if REFUSED in domains[appointment]:
+            [without] = wishes.prices(held, appointment, [REFUSED])
+            prices = [minus(price, without) for price in prices]
+        self.work(len(slots))
+        self.prices = dict(zip(codes, prices, strict=True))
+        self.untried = np.array(sorted(codes, key=self.prices.__getitem__), dtype=np.int64)
 
     def _prospects(self, ask: Ask) -> Values:
         """The slots to try, in order, each as its start times the workplaces plus its own."""
@@ -142,9 +167,10 @@ class ResourceAgent(Agent[Desk]):
                 self.untried, self.offered = self.untried[position + 1 :], change
                 own, *other = (Propose(i, o.first + at) for i, (o, at) in change.items())
                 holder = (self.known.patients[other[0].appointment], other[0]) if other else ()
-                self.send(patient, Offer(*own, *holder))
+                self.send(patient, Offer(*own, *holder)._replace(price=self.prices.get(int(code))))
                 return True
         self.send(patient, NoSlot(appointment))
+        self.turned_away.add(appointment)
         self.queue.popleft()
         return False
 

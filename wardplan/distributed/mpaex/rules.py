@@ -1,11 +1,14 @@
-"""An agent's hard rules, asked about a schedule in which some appointments have no slot yet."""
+"""An agent's rules, asked about a schedule in which some appointments have no slot yet."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
+from wardplan.core.model import Entry
+from wardplan.core.variables import Domain
 from wardplan.distributed.part import Part
 from wardplan.propagators.engine import Engine
+from wardplan.propagators.outlook import Hindsight, Outlook, Price
 
 
 class PartialRules:
@@ -33,3 +36,38 @@ class PartialRules:
             engine.place(local[index], value)
             self._placed[index] = value
         return True
+
+
+class PartialCosts:
+    """What some of a part's entries charge for a first slot. The outlook too is only a cache."""
+
+    def __init__(
+        self,
+        part: Part,
+        entries: Sequence[Entry],
+        domains: Mapping[int, Domain],
+        hindsight: Hindsight | None,
+    ) -> None:
+        self.part, self._given = part, (entries, domains, hindsight)
+        self._outlook: Outlook | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_outlook": None}
+
+    @property
+    def outlook(self) -> Outlook:
+        """The outlook on the part's own variables, all of them open."""
+        self._outlook = self._outlook or Outlook(self.part.model, *self._given)
+        return self._outlook
+
+    def prices(
+        self, held: Mapping[int, int], appointment: int, slots: Iterable[int]
+    ) -> list[Price]:
+        """What each of these slots would add, given those that are `held`."""
+        outlook, local = self.outlook, self.part.local
+        if appointment not in local:
+            return [outlook.free for _ in slots]
+        with outlook.supposing():
+            for index in held.keys() & local.keys() - {appointment}:
+                outlook.decide(local[index], held[index])
+            return [outlook.rise({local[appointment]: slot}) for slot in slots]

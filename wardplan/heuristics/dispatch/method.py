@@ -6,10 +6,14 @@ from typing import Annotated
 
 from pydantic import Field, NonNegativeInt, PositiveFloat
 
+from wardplan.core.base import Values
+from wardplan.core.errors import MethodError
 from wardplan.heuristics.dispatch.plan import Plan
 from wardplan.heuristics.dispatch.shifts import staff_shifts
 from wardplan.heuristics.dispatch.teams import build_teams
 from wardplan.heuristics.dispatch.treatments import Dispatcher, give_rooms
+from wardplan.models.teams import Teams
+from wardplan.solvers.attempts import Brief, best_attempt
 from wardplan.solvers.search import Search
 
 
@@ -25,11 +29,26 @@ def dispatch(
 
     `patience` is the minutes that an urgent treatment waits for a preferred team.
     """
-    plan = Plan(search)
+    if not isinstance(department := search.problem, Teams):
+        raise MethodError("dispatch plans surgical teams only. Use auto, lns or cpsat.")
+
+    def attempt(brief: Brief) -> Plan:
+        plan = Plan(search, department, brief)
+        # In a repair the shifts and teams stay if they can, and what has not begun is planned
+        # again. If that breaks a rule, the next attempt is free to change them.
+        stay = search.fresh is not None and brief.hindsight is None
+        _staff(plan, search.hint if stay else None, alpha, stimulus)
+        for turn in department.turns:
+            Dispatcher(plan, turn, lookahead, patience).run()
+        give_rooms(plan)
+        return plan
+
+    best_attempt(search, department.built_in, attempt)
+
+
+def _staff(plan: Plan, old: Values | None, alpha: float, stimulus: float) -> None:
     department = plan.department
     shifts, teams, *_ = department.stages()
-    # In a repair, the shifts and teams stay if they can, and what has not begun is planned again.
-    old = search.hint if search.fresh is not None else None
     if old is None or not plan.take(
         {var: var.value(old) for var in (*shifts.variables, *teams.variables)}
     ):
@@ -38,7 +57,3 @@ def dispatch(
         if not plan.keep_fixed(teams.variables):
             for turn in department.turns:
                 build_teams(plan, turn)
-    for turn in department.turns:
-        Dispatcher(plan, turn, lookahead, patience).run()
-    give_rooms(plan)
-    search.keep(search.scorer.score(plan.values.copy(), search.best))

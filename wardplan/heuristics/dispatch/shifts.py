@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import groupby
+from typing import NamedTuple
 
+from wardplan.core.variables import Var
 from wardplan.heuristics.dispatch.plan import Plan
 from wardplan.models.roster import Cover
 from wardplan.models.teams import Colleague, Teams
 from wardplan.models.teams.crews import Turn
 from wardplan.models.teams.data import POSITIONS
+from wardplan.propagators.outlook import Price, minus
 
 _OFF = 0
 _FULL_TIME_HOURS = 40
 
 
-def _limits(department: Teams) -> dict[tuple[object, str, str], list[int]]:
-    """The fewest and most of each position on each shift, from the `cover` rules that name it."""
+def _limits(department: Teams, *, hard: bool = False) -> dict[tuple[object, str, str], list[int]]:
+    """The fewest and most of each position on each shift, from the `cover` rules that name it,
+    or from just the `hard` ones."""
     limits: dict[tuple[object, str, str], list[int]] = {}
     for rule in department.catalogue_rules():
-        if isinstance(rule, Cover) and not rule.combined:
+        if isinstance(rule, Cover) and not rule.combined and (rule.weight is None or not hard):
             positions = {person.position for person in department.staff(rule.people)}  # type: ignore[attr-defined]
             for day, shift in rule.slots(department) if len(positions) == 1 else ():
                 known = limits.setdefault((day, shift, min(positions)), [0, len(department.people)])
@@ -28,6 +33,14 @@ def _limits(department: Teams) -> dict[tuple[object, str, str], list[int]]:
                     known[1] if high is None else min(known[1], high),
                 )
     return limits
+
+
+class _Needed(NamedTuple):
+    """How many of a position a shift must have, should have, and should have at most."""
+
+    must: int
+    low: int
+    high: int
 
 
 class _Fairness:
@@ -61,6 +74,7 @@ class _Fairness:
 def staff_shifts(plan: Plan, alpha: float, stimulus: float) -> None:
     department = plan.department
     limits, wishes = _limits(department), {p.id: department.wishes(p) for p in department.people}
+    firm = _limits(department, hard=True)
     for day, turns in groupby(department.turns, lambda turn: turn.day):
         if day.index == 0 or day.weekday == "mon":
             fairness = _Fairness(department, alpha, stimulus)
@@ -69,10 +83,28 @@ def staff_shifts(plan: Plan, alpha: float, stimulus: float) -> None:
             wish = {name: own.get((day, turn.shift.id)) for name, own in wishes.items()}
             for position in POSITIONS:
                 people = [person for person in department.staff_in[position] if person.id in free]
-                low, high = limits.get((day, turn.shift.id, position), (0, len(people)))
-                free -= _select(plan, turn, people, wish, fairness, range(low, high + 1))
+                slot = day, turn.shift.id, position
+                low, high = limits.get(slot, (0, len(people)))
+                needed = _Needed(firm.get(slot, [0])[0], low, high)
+                free -= _select(plan, turn, people, wish, fairness, needed)
         for name in free:
             plan.put(department.duty[name, day], _OFF)
+
+
+def _extra(plan: Plan, var: Var, duty: int, without: Sequence[Var] = ()) -> Price:
+    """What the added rules charge for this duty, less what they charge for not having it, if the
+    people of `without` do not have it either."""
+    outlook = plan.outlook
+    if not (outlook and (bearing := plan.bearing_on([var]))):
+        return outlook.free
+    with outlook.supposing():
+        for other in without:
+            plan.rule_out(other, duty)
+        with outlook.supposing():
+            plan.suppose({var: duty})
+            working = outlook.price(bearing)
+        plan.rule_out(var, duty)
+        return minus(working, outlook.price(bearing))
 
 
 def _select(
@@ -81,30 +113,52 @@ def _select(
     people: list[Colleague],
     wish: dict[str, bool | None],
     fairness: _Fairness,
-    needed: range,
+    needed: _Needed,
 ) -> set[str]:
-    """The willing up to the most allowed; the undecided, then the unwilling, to the fewest."""
-    department, selected = plan.department, set[str]()
+    """The willing up to the most allowed; the undecided, then the unwilling, to the fewest.
+
+    Those whom the added rules want on the shift come before, and those whom they do not, after.
+    """
+    department, selected, free = plan.department, set[str](), plan.outlook.free
     [value] = department.duties.matching(turn.shift.id)
+    duty = {person.id: department.duty[person, turn.day] for person in people}
+    may_rest = {name: _OFF in plan.search.structure.domains[x.index] for name, x in duty.items()}
 
     def order(person: Colleague) -> tuple[bool, int, float]:
         weight, rank = fairness.weight[person.id], {True: 0, None: 1, False: 2}[wish[person.id]]
-        may_rest = _OFF in plan.search.structure.domains[department.duty[person, turn.day].index]
         # Among the unwilling, it is being spared that the higher weight has a claim on.
-        return may_rest, rank, weight if rank == 2 else -weight
+        return may_rest[person.id], rank, weight if rank == 2 else -weight
 
-    for person in sorted(people, key=order):
-        var = department.duty[person, turn.day]
-        eager = (
-            wish[person.id] and fairness.remaining[person.id] and len(selected) < needed.stop - 1
-        )
-        wanted = len(selected) < needed.start or eager or plan.is_fixed(var)
-        if not wanted and wish[person.id] is None:
-            continue
-        if plan.take({var: value}):
+    waiting, extra = sorted(people, key=order), dict[str, Price]()
+    bearing = {name: plan.bearing_on([var]) for name, var in duty.items()} if plan.outlook else {}
+    while waiting:
+        if bearing:
+            extra |= {p.id: _extra(plan, duty[p.id], value) for p in waiting if p.id not in extra}
+            waiting.sort(key=lambda p: (may_rest[p.id], extra[p.id], order(p)))
+            # Passing others over may have changed the first one's price.
+            first = waiting[0].id
+            earlier, extra[first] = extra[first], _extra(plan, duty[first], value)
+            if extra[first] > earlier:
+                continue
+        person = waiting.pop(0)
+        var, price = duty[person.id], extra.get(person.id, free)
+        eager = wish[person.id] and fairness.remaining[person.id] and len(selected) < needed.high
+        if price <= free:
+            wanted = bool(price < free or len(selected) < needed.low or eager)
+        else:
+            # Nobody cheaper is left, so the choice is between this person and a gap.
+            wanted = len(selected) < needed.must or (
+                _extra(plan, var, value, [duty[p.id] for p in waiting]) < free
+            )
+        wanted = wanted or plan.is_fixed(var)
+        if (wanted or wish[person.id] is not None) and plan.take({var: value}):
             if wanted:
                 selected.add(person.id)
             else:
                 plan.undo([var])
-            fairness.note(person, wish[person.id], bool(wanted))
+            fairness.note(person, wish[person.id], wanted)
+        if bearing and person.id not in selected:
+            plan.rule_out(var, value)
+        elif bearing:
+            extra = {k: x for k, x in extra.items() if bearing[k].isdisjoint(bearing[person.id])}
     return selected
