@@ -50,8 +50,13 @@ class Stop(NamedTuple):
 
 
 class AbtAgent(Agent[Part]):
-    def __init__(self, name: str, part: Part, order: list[str], start: Values, seed: int) -> None:
+    """With no values to `start` from, it begins with those that its own soft rules like best."""
+
+    def __init__(
+        self, name: str, part: Part, order: list[str], start: Values | None, seed: int
+    ) -> None:
         super().__init__(name, part, seed)
+        self.undecided = start is None and any(entry.weight for entry in part.model.entries)
         self.order, self.priority = order, order.index(name)
         self.values, self.counter = part.first_values(start), 0
         later = order[self.priority + 1 :]
@@ -132,7 +137,8 @@ class AbtAgent(Agent[Part]):
         view = {index: value for index, (_, value) in self.view.items()}
         values, binding = part.having(self.values, view), self._binding(view)
         self.work(len(binding))
-        while any(constraint.violation(values) for constraint, _ in binding):
+        while self.undecided or any(constraint.violation(values) for constraint, _ in binding):
+            self.undecided = False
             if (found := self._solve(values, binding, cheapest=True)) is not None:
                 values = found
                 break
@@ -193,7 +199,10 @@ class AbtAgent(Agent[Part]):
 
 def asynchronous_backtracking(search: Search, rounds: int | None, delay: int) -> None:
     parts = split(search.structure, tick=search.tick).parts
-    order, start, observer = list(parts), search.start_values(), Observer(search)
+    order, observer = list(parts), Observer(search)
+    start = None if search.best is None and search.hint is None else search.start_values()
+    if search.model.soft_rules:
+        search.stats["soft_rules"] = "not optimised: abt stops at the first valid schedule"
     agents = [AbtAgent(name, part, order, start, search.seed) for name, part in parts.items()]
     with running(agents, observer, rounds, delay) as network:
         network.announce(order[:1], Start())

@@ -18,9 +18,18 @@ from wardplan.distributed.part import Part
 
 Gain = tuple[float, ...]
 
+# A heavy rule counts as so many hard ones while an agent insists on it, for so many steps.
+_INSISTENCE, _INSISTING_STEPS = 10, 60
+
 
 class Value(NamedTuple):
     values: dict[int, int]
+
+
+class Insist(NamedTuple):
+    """From outside, once all rest: try to meet the first level's rules of this weight or more."""
+
+    weight: int
 
 
 def is_gain(gain: Gain) -> bool:
@@ -35,8 +44,24 @@ class Mover(Agent[Part], ABC):
         self.values = part.first_values(start)
         self.awake = self.stale = True
         self.prices = Counter[int]()
+        self.insisted: set[int] = set()
+        self.insisting_steps = 0
+
+    def on_insist(self, sender: str, message: Insist) -> None:
+        """No move by one agent may mend a heavy rule without breaking a shared hard one. So for a
+        while it counts as hard too, and the neighbours make room."""
+        scorer = self.known.scorer
+        heavy = (i for i in self.concerns() if scorer.rank[i] == 1)
+        self.insisted = {i for i in heavy if scorer.factor[i] >= message.weight}
+        self.insisting_steps = _INSISTING_STEPS
+        constraints = (scorer.entries[i].constraint for i in self.insisted)
+        if any(x.violation(self.values) > x.least() for x in constraints):
+            self.awake = self.stale = True
 
     def act(self, step: int) -> None:
+        self.insisting_steps -= 1
+        if self.insisted and self.insisting_steps < 0:
+            self.insisted, self.stale = set(), True
         if step == 0:
             self._tell(set(self.known.own))
         else:
@@ -94,7 +119,11 @@ class Mover(Agent[Part], ABC):
             charge._replace(factor=charge.factor + self.prices[i])
             for i, charge in zip(concerns, charges(part, concerns), strict=True)
         ]
-        for i, charge in zip(concerns, priced, strict=True):
+        for place, i in enumerate(concerns):
+            if i in self.insisted:
+                charged.append(insistent := priced[place]._replace(rank=0, factor=_INSISTENCE))
+                priced.append(insistent)
+        for i, charge in zip(concerns, priced, strict=False):
             resource = isinstance(charge.constraint, NoOverlap | Cumulative)
             if not charge.rank and (
                 len(part.holders[i]) == 1

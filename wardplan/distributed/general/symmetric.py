@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from wardplan.core.base import Values
-from wardplan.distributed.general.mover import Gain, Mover, is_gain
+from wardplan.distributed.general.mover import Gain, Insist, Mover, is_gain
 from wardplan.distributed.local import other_than
 from wardplan.distributed.network import running
 from wardplan.distributed.observer import Observer
@@ -17,6 +17,7 @@ from wardplan.distributed.partition import split
 from wardplan.solvers.search import Search
 
 PROBABILITY = 0.7
+_HEAVY = 100
 
 
 class DsaAgent(Mover):
@@ -79,6 +80,16 @@ class MgmAgent(Mover):
         self.awake = self.stale or self.plan is not None or bool(self.broken())
 
 
+def _heavy_weight(search: Search) -> int | None:
+    """The least weight at the first level that far outweighs all the lighter ones together."""
+    scorer, lighter = search.scorer, 0
+    for weight in sorted(scorer.factor[i] for i in scorer.of_rank(1)):
+        if weight >= _HEAVY * max(lighter, search.model.scale):
+            return weight
+        lighter += weight
+    return None
+
+
 def _run(search: Search, make: Callable[..., Mover], rounds: int | None, delay: int) -> None:
     parts, observer = (
         split(search.structure, symmetric=True, tick=search.tick).parts,
@@ -87,6 +98,9 @@ def _run(search: Search, make: Callable[..., Mover], rounds: int | None, delay: 
     agents = [make(name, part, observer.values, search.seed) for name, part in parts.items()]
     with running(agents, observer, rounds, delay) as network:
         network.run()
+        if (weight := _heavy_weight(search)) is not None:
+            network.announce(list(parts), Insist(weight))
+            network.run()
 
 
 def stochastic_search(search: Search, rounds: int | None, delay: int, chance: float | None) -> None:
