@@ -177,6 +177,11 @@ class Problem(ABC, Generic[Row]):
         pins.carry_over(added, self, other)
         return other
 
+    def entries_of(self, rules: Iterable[RuleLike]) -> list[Entry]:
+        """What these very rules put in the model. Another rule of the same name does not count."""
+        wanted = {id(rule): rule for rule in rules}
+        return [entry for rule, made in self._applied if id(rule) in wanted for entry in made]
+
     def added_to_model(self) -> list[Entry]:
         """The entries that come from neither the data nor a rule."""
         return [entry for entry in self.model.entries if entry not in self._own]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from wardplan.core.base import Values
 from wardplan.core.errors import MethodError, suggest
-from wardplan.core.model import PINNED, Entry
+from wardplan.core.model import Entry
 from wardplan.distributed.agent import Agent, unused_name
 from wardplan.distributed.negotiation.auction import Auctioneer, Close, Outbid
 from wardplan.distributed.negotiation.coordinator import ITERATION, Coordinator, Delegator, Manager
@@ -88,7 +88,7 @@ def _own_entries(search: Search, hospital: Transport) -> dict[str, list[Entry]]:
                 f"The rule {entry.rule!r} is about seats or about several wards' rosters. Wards "
                 "that negotiate reveal only how many seats they need, so use auto or lns."
                 + " Or leave `pick_up` and `home` blank in kept rows."
-                * (entry.rule == PINNED)
+                * (entry.role == "pin")
             )
     return own
 

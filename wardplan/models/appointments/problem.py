@@ -10,7 +10,7 @@ from wardplan.core.base import Condition, Values
 from wardplan.core.errors import Fault
 from wardplan.core.intervals import Interval
 from wardplan.core.logic import all_of, any_of
-from wardplan.core.model import Model
+from wardplan.core.model import Entry, Model
 from wardplan.core.places import show_value
 from wardplan.core.result import Violation
 from wardplan.core.rules import RuleLike
@@ -65,7 +65,8 @@ class Appointments(Problem[Booking]):
         self.pinned: dict[Visit, int] = {}
         refuse(self.read_pins(clinic.pins))
         self.standing = schedule.standing_bookings(self)
-        for rule in built_in.rules_for(clinic):
+        self._built_in = list(built_in.rules_for(clinic))
+        for rule in self._built_in:
             self.apply(rule)
         refuse(collect(self.apply, clinic.rules, "rules"))
         refusals = clinic.objective == "refusals"
@@ -110,6 +111,12 @@ class Appointments(Problem[Booking]):
         if self._named_cancelled:
             made = self.model.entries[known:]
             self.model.remove([x for x in made if x.weight is None and not len(x.scope)])
+
+    def built_in_entries(self, *rules: RuleLike) -> frozenset[Entry]:
+        """The entries of these built-in rules, or of all. An added rule's are never among them,
+        whatever its name."""
+        names = {rule.name for rule in rules or self._built_in}
+        return frozenset(self.entries_of(x for x in self._built_in if x.name in names))
 
     def facts(self) -> set[int]:
         return {visit.var.index for visit in self.pinned if self.has_begun(visit)}

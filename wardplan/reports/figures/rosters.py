@@ -19,15 +19,9 @@ from wardplan.reports.figures.parts import Cell, Figure, Grid, Line, Table, pale
 
 def _wishes(ward: Roster, values: Values) -> tuple[Counter[str], Counter[str]]:
     """Each person's wishes, and how many of them are met."""
-    names = {x.name for x in ward.catalogue_rules() if isinstance(x, Wish) and x.weight}
-    made, met, own = Counter[str](), Counter[str](), set(ward.duty.indices.tolist())
-    for entry in ward.model.entries:
-        if (
-            entry.rule in names
-            and entry.weight
-            and "person" in entry.where
-            and own & {*entry.scope[:1]}
-        ):
+    made, met = Counter[str](), Counter[str]()
+    for entry in ward.entries_of(x for x in ward.catalogue_rules() if isinstance(x, Wish)):
+        if entry.weight and "person" in entry.where and len(entry.scope):
             made[entry.where["person"]] += 1
             met[entry.where["person"]] += not entry.constraint.violation(values)
     for person in ward.people if isinstance(ward, Teams) else ():
