@@ -152,3 +152,10 @@ def test_short_of_time_it_still_gives_a_schedule_and_says_what_it_skipped(monkey
     result = wp.solve(scans(function=a_from_nine), "fcfs")
     assert slots(result)["A ct"] == "CT 08:00"
     assert "time" in result.stats["soft_rules"]
+
+
+@pytest.mark.parametrize("favoured", "AB")
+def test_least_increment_counts_what_a_rule_charges_for_a_refusal(favoured):
+    early = {"appointments": "ct", "due": at("08:30")}
+    problem = scans(function=lambda c: c.accepted(favoured), A=early, B=early)
+    assert slots(wp.solve(problem, "least-increment"))[f"{favoured} ct"] == "CT 08:00"

@@ -13,6 +13,7 @@ from wardplan.core.model import Entry
 from wardplan.heuristics.booker import Booker, Slots, book_clinic
 from wardplan.heuristics.queues import serve_in_order
 from wardplan.models.appointments import Patient
+from wardplan.models.slots import REFUSED
 from wardplan.propagators.outlook import FIRST_LEVEL
 from wardplan.solvers.search import Search
 
@@ -54,7 +55,18 @@ def least_increment(search: Search) -> None:
 def _serve_cheapest_first(booker: Booker) -> None:
     search, outlook, patients = booker.search, booker.outlook, booker.arrival_order()
     # Only the outlook can tell what an added rule costs while others have no slot yet.
-    costs = _Costs(booker, set(outlook.entries) - booker.clinic.built_in_entries())
+    costs = _Costs(booker, set(outlook.entries))
+
+    def increment(patient: Patient, slots: Slots, *, floor: bool = False) -> tuple[int, int]:
+        """What the slots add, less what refusal would. A `floor` has them meet the added rules."""
+        cost, end = costs.increment(patient, slots)
+        if outlook:
+            move = {visit.var.index: value for visit, value in slots.items()}
+            refusal = {visit.var.index: REFUSED for visit in slots if REFUSED in visit.var.domain}
+            cost += 0 if floor else outlook.rise(move)[FIRST_LEVEL]
+            cost -= outlook.rise(refusal)[FIRST_LEVEL]
+        return cost, end
+
     if booker.clinic.data.objective == "refusals":
         for patient in (patient for patient in patients if patient.required):
             booker.admit(patient)
@@ -66,15 +78,13 @@ def _serve_cheapest_first(booker: Booker) -> None:
         turn = heapq.heappop(heap)[1]
         patient, rival = patients[turn], heap[0][0] if heap else (inf, 0)
         sketch = booker.sketch(patient)
-        if sketch is not None and (key := costs.increment(patient, sketch)) > rival:
+        if sketch is not None and (key := increment(patient, sketch, floor=True)) > rival:
             heapq.heappush(heap, (key, turn))
         elif (slots := booker.book(patient)) is None:
             booker.admit(patient)
         elif slots != sketch or outlook:
             booker.lift(slots)
-            own, end = costs.increment(patient, slots)
-            added = outlook.rise({visit.var.index: x for visit, x in slots.items()})[FIRST_LEVEL]
-            if (key := (own + added, end)) > rival:
+            if (key := increment(patient, slots)) > rival:
                 heapq.heappush(heap, (key, turn))
             else:
                 booker.put(slots)
