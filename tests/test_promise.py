@@ -36,5 +36,4 @@ def test_a_method_obeys_a_users_rules_or_refuses_before_it_starts(kind, method):
     if result := outcome(problem, method, lambda cost: cost < HEAVY * problem.model.scale / 2):
         verdict = wp.check(problem, result)
         assert verdict.valid
-        # A method for hard rules alone has to say so in its result.
-        assert verdict.costs["Should"] == 0 or "soft_rules" in result.stats
+        assert verdict.costs["Should"] == 0

@@ -8,9 +8,14 @@ agent only once all that it caused has been.
 
 from __future__ import annotations
 
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from wardplan.core.base import Constraint, Values
+from wardplan.core.model import Entry
+from wardplan.core.rules import Cost
 from wardplan.distributed.agent import OUTSIDE, Agent
 from wardplan.distributed.local import best_values, charges, other_than
 from wardplan.distributed.network import running
@@ -18,6 +23,9 @@ from wardplan.distributed.observer import Observer
 from wardplan.distributed.part import Part
 from wardplan.distributed.partition import split
 from wardplan.solvers.search import Search
+
+# The rounds that a try at soft rules gets, besides a few times what the hard ones took.
+_PATIENCE = 500
 
 SOLVED, INFEASIBLE = "solved", "infeasible"
 
@@ -198,18 +206,47 @@ class AbtAgent(Agent[Part]):
 
 
 def asynchronous_backtracking(search: Search, rounds: int | None, delay: int) -> None:
+    """Meet the hard rules. Then take soft rules as hard too, the weightiest first, until they
+    cannot all be met."""
+    values = _satisfy(search, rounds, delay)
+    search.stats["verdict"] = "infeasible" if values is None else "solved"
+    if values is None:
+        search.prove_infeasible()
+        return
+    search.offer(values)
+    search.prove_floors()
+    wishes = [x for x in search.model.entries if x.weight and not isinstance(x.constraint, Cost)]
+    hard = [entry for entry in search.model.entries if entry.weight is None]
+    patience = _PATIENCE + 4 * search.stats["rounds"]
+    while values is not None and (broken := [x for x in wishes if x.constraint.violation(values)]):
+        search.tick()
+        bar = min(map(_importance, broken))
+        firm = (replace(x, weight=None, owner=None) for x in wishes if _importance(x) <= bar)
+        stricter = search.fork(search.model.only([*hard, *firm]), values)
+        left = patience if rounds is None else min(patience, rounds - search.stats["rounds"])
+        try:
+            values = _satisfy(stricter, left, delay)
+        finally:
+            for name in "rounds", "messages", "nclo":
+                search.count(name, stricter.stats.get(name, 0))
+            kinds = Counter(search.stats["messages_by_kind"])
+            kinds.update(stricter.stats.get("messages_by_kind", {}))
+            search.stats["messages_by_kind"] = dict(kinds)
+        if values is not None:
+            search.offer(values)
+
+
+def _importance(entry: Entry) -> tuple[int, Fraction]:
+    return entry.level, -(entry.weight or Fraction())
+
+
+def _satisfy(search: Search, rounds: int | None, delay: int) -> Values | None:
+    """Values that meet the hard rules, or None if there are none."""
     parts = split(search.structure, tick=search.tick).parts
     order, observer = list(parts), Observer(search)
     start = None if search.best is None and search.hint is None else search.start_values()
-    if search.model.soft_rules:
-        search.stats["soft_rules"] = "not optimised: abt stops at the first valid schedule"
     agents = [AbtAgent(name, part, order, start, search.seed) for name, part in parts.items()]
     with running(agents, observer, rounds, delay) as network:
         network.announce(order[:1], Start())
         network.run()
-    search.stats["verdict"] = observer.news[0]
-    if INFEASIBLE in observer.news:
-        search.prove_infeasible()
-    else:
-        search.offer(observer.values)
-        search.prove_floors()
+    return None if INFEASIBLE in observer.news else observer.values
