@@ -91,8 +91,8 @@ def test_unknown_method_and_setting_are_named():
         wp.solve(wp.Model(), "lns", options={"efort": 1})
 
 
-# Each of these got a false proof from CP-SAT with some step of it left on.
-ONCE_WRONG = 12, 17, 65, 196, 314, 1883, 2212, 2774, 8938, 15016, 18775, 19302
+# Each of these got a false proof, or a crash, from CP-SAT with some step of it left on.
+ONCE_WRONG = 12, 17, 65, 196, 314, 1883, 2212, 2774, 8938, 15016, 18775, 19302, 44289
 
 
 @pytest.mark.parametrize(("method", "quick"), [("cpsat", 300), ("auto", 40), ("lns", 40)])

@@ -130,8 +130,7 @@ class Program:
         listener = on_solution and _Listener(lambda x: self._hear(on_solution, x))
         if on_bound and objective.factors:
             solver.best_bound_callback = lambda bound: self._hear_bound(on_bound, objective, bound)
-        with self.search.stoppable(solver.stop_search):
-            status = solver.solve(self.encoder.builder.cp, listener)
+        status = self._solve(solver, listener)
         response = solver.response_proto
         self.operations += response.num_branches + response.num_binary_propagations
         if listener and listener.error:
@@ -174,9 +173,17 @@ class Program:
         self._prepare(Linear(), hinted=False)
         self.encoder.builder.proto.assumptions.extend(list(switches))
         solver = self._solver(parameters)
-        with self.search.stoppable(solver.stop_search):
-            refuted = solver.solve(self.encoder.builder.cp) == cp_model.INFEASIBLE
+        refuted = self._solve(solver) == cp_model.INFEASIBLE
         return set(solver.sufficient_assumptions_for_infeasibility()) if refuted else set()
+
+    def _solve(self, solver: cp_model.CpSolver, listener: _Listener | None = None) -> Any:
+        with self.search.stoppable(solver.stop_search):
+            try:
+                return solver.solve(self.encoder.builder.cp, listener)
+            except IndexError:
+                # On rare models presolve fails a look-up of its own.
+                solver.parameters.cp_model_presolve = False
+                return solver.solve(self.encoder.builder.cp, listener)
 
     def _hear(self, on_solution: Callable[[Values], object], solution: Sequence[int]) -> None:
         on_solution(self.encoder.read(solution))
