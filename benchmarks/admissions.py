@@ -32,7 +32,7 @@ def profile(name):
     """The time that each kind of move takes on the whole model, near a good schedule."""
     hospital = wardplan.load(DATA / "ihtc" / "instances" / f"{name}.json")
     values = wardplan.solve(hospital, time_limit=10).values
-    walk = Annealer(Search(hospital.model, seconds=600, problem=hospital))
+    walk = Annealer(Search.of(hospital.model, 600, problem=hospital))
     header("stage", "first item", "partner", "weight", "microseconds")
     for stage in hospital.stages():
         for move in stage.moves:

@@ -44,14 +44,14 @@ def moves(args):
     """One worker, beside the checker's incremental scoring of one changed value."""
     header("model", "annealing moves a second", "checker's a second")
     for name, problem in ("Instance8", instance(8)), ("clinic", wardplan.generate("clinic")):
-        search = Search(problem.model, seconds=600, problem=problem)
+        search = Search.of(problem.model, 600, problem=problem)
         Annealer(search).cool(search, search.start_values(), 2)
-        scored, started, count = search.best, search.elapsed, 0
+        scored, started, count = search.findings.best, search.elapsed, 0
         while search.elapsed < started + 0.5:
             values = scored.values.copy()
             values[count % len(values)] = not values[count % len(values)]
             scored, count = search.scorer.score(values, scored), count + 1
-        row(name, round(search.stats["moves"] / 2, -4), round(2 * count, -1))
+        row(name, round(search.findings.stats["moves"] / 2, -4), round(2 * count, -1))
 
 
 if __name__ == "__main__":

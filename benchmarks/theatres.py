@@ -100,9 +100,9 @@ def teams(args):
     for turn, stage in enumerate(stages):
         search = new_search(problem.model, args.time_limit / 4, None, 0)
         inner = stage_search(search, stages, turn, quick.values)
-        inner.keep(given := inner.scorer.score(quick.values))
+        inner.findings.keep(given := inner.scorer.score(quick.values))
         inner.attempt(prepare("cpsat", {}))
-        costs = given.costs[0], inner.best.costs[0], inner.findings.bounds[0]
+        costs = given.costs[0], inner.findings.best.costs[0], inner.findings.bounds[0]
         row(stage.name, *(x if x is None else inner.model.reported(x) for x in costs))
 
 

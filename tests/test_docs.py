@@ -12,7 +12,7 @@ import pytest
 
 import wardplan
 from tests.support.commands import run
-from wardplan.instances.registry import PROBLEMS, resolve
+from wardplan.instances.registry import problem_names, problem_type
 from wardplan.models.validation import schemas_in
 
 ROOT = Path(__file__).parents[1]
@@ -42,7 +42,7 @@ def test_examples_run_and_links_lead_somewhere(page, here, request):
 def test_every_public_name_and_rule_is_documented():
     manual = "".join(page.read_text("utf-8") for page in PAGES)
     names = list(wardplan.__all__)
-    for target in PROBLEMS.values():
-        for rule in schemas_in(resolve(target).data_type.model_fields["rules"].annotation):
+    for target in problem_names():
+        for rule in schemas_in(problem_type(target).data_type.model_fields["rules"].annotation):
             names += [rule.__name__, rule.model_fields["rule"].default, *rule.model_fields]
     assert [name for name in names if not re.search(rf"\b{name}\b", manual)] == []

@@ -5,13 +5,13 @@ from functools import cache
 import pytest
 
 import wardplan as wp
-from tests.support.tiny import TINY
-from wardplan.instances.registry import PROBLEMS
+from wardplan.instances.registry import problem_names
 from wardplan.models.appointments.built_in import all_or_none
 from wardplan.models.appointments.refusals import Reasons
-from wardplan.reports.figures.rosters import roster
-from wardplan.solvers.registry import METHODS
+from wardplan.solvers.registry import find_method, method_names
+from wardplan.testing import trials
 
+TINY = trials()
 # Data under which a problem has built-in rules that its tiny instance lacks.
 VARIANTS = {"appointments": [{"objective": "refusals"}, {"objective": "makespan"}]}
 
@@ -45,12 +45,12 @@ def schedule(problem, method):
         return "refused"
 
 
-@pytest.mark.parametrize("kind", PROBLEMS)
+@pytest.mark.parametrize("kind", problem_names())
 def test_a_built_in_name_changes_nothing_for_a_problems_own_methods(kind, monkeypatch):
     changes = [{}, *VARIANTS.get(kind, ())]
     names = built_in_names(kind, changes, monkeypatch)
     # The agents' methods may run a protocol of the problem's own.
-    own = [name for name, method in METHODS.items() if method.has_agents or not is_general(name)]
+    own = [name for name in method_names() if find_method(name).has_agents or not is_general(name)]
     for change in changes:
         plain = TINY[kind].with_rules().with_data(**change)
         expected = {method: schedule(plain, method) for method in own}
@@ -72,6 +72,6 @@ def test_a_users_rule_is_not_counted_among_the_wishes_that_share_its_name():
         ward = TINY["roster"].make()
         ward.add(wp.rule(name, weight=1)(lambda w: w.works("A", w.days[0], "E").at(person="A")))
         result = wp.solve(ward, "cpsat", workers=1)
-        return list(roster(ward, result.values, wp.check(ward, result)))
+        return list(ward.figures(result.values, wp.check(ward, result)))
 
     assert figures("Requests") == figures("Another name")

@@ -1,10 +1,19 @@
 """The public names of `wardplan`. Each problem's own are in `wardplan.models.<problem>`."""
 
-from wardplan.api import Edits, check, compare, edits, repair, report, save
+from wardplan.api import Edits, check, edits, repair, report, save
+from wardplan.comparing import compare, generate_many
 from wardplan.core.arithmetic import maximum, minimum, total
 from wardplan.core.base import Condition, Constraint, Expr
 from wardplan.core.counting import count, distinct_count, element, weighted_count
-from wardplan.core.errors import InputError, InputWarning, MethodError, ModelError, WardplanError
+from wardplan.core.errors import (
+    InputError,
+    InputWarning,
+    MethodError,
+    MethodFailed,
+    ModelError,
+    Unsuitable,
+    WardplanError,
+)
 from wardplan.core.intervals import Cumulative, Interval, NoOverlap, Precedence
 from wardplan.core.logic import all_of, any_of
 from wardplan.core.model import Model
@@ -19,16 +28,18 @@ from wardplan.dcsp.dynamic import DynamicModel
 from wardplan.dcsp.repair import Repair
 from wardplan.distributed.cluster import Cluster
 from wardplan.distributed.partition import Partition, partition
-from wardplan.heuristics.simulation import simulate
-from wardplan.instances.case_log import import_cases
 from wardplan.instances.examples import example, examples
 from wardplan.instances.pins import pin
 from wardplan.instances.problems import generate, load
 from wardplan.instances.schema import schema
+from wardplan.propagators.domains import Domains
 from wardplan.solvers.compare import Comparison
 from wardplan.solvers.enumeration import all_solutions
 from wardplan.solvers.explain.method import Explanation, explain
+from wardplan.solvers.job import Job, start
 from wardplan.solvers.run import Progress, solve
+from wardplan.solvers.search import Search
+from wardplan.solvers.study import Study
 
 __all__ = [
     "HOURS",
@@ -39,6 +50,7 @@ __all__ = [
     "Condition",
     "Constraint",
     "Cumulative",
+    "Domains",
     "DynamicModel",
     "Edits",
     "Explanation",
@@ -47,8 +59,10 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Interval",
+    "Job",
     "Load",
     "MethodError",
+    "MethodFailed",
     "Model",
     "ModelError",
     "NoOverlap",
@@ -59,9 +73,12 @@ __all__ = [
     "Repair",
     "Result",
     "Rule",
+    "Search",
+    "Study",
     "Table",
     "Tally",
     "Unit",
+    "Unsuitable",
     "Var",
     "VarArray",
     "Verdict",
@@ -81,7 +98,7 @@ __all__ = [
     "examples",
     "explain",
     "generate",
-    "import_cases",
+    "generate_many",
     "load",
     "maximum",
     "minimum",
@@ -94,8 +111,8 @@ __all__ = [
     "rule",
     "save",
     "schema",
-    "simulate",
     "solve",
+    "start",
     "total",
     "weighted_count",
 ]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import nullcontext, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
@@ -13,15 +13,15 @@ from typing import Any
 
 from wardplan.core.base import Values
 from wardplan.core.errors import Fault, InputError, ModelError
+from wardplan.core.model import Model
 from wardplan.core.places import to_json
-from wardplan.core.result import Result, Verdict, Violation
+from wardplan.core.result import Result, Verdict
 from wardplan.dcsp.repair import Change, Repair, changes_between, mend
-from wardplan.distributed.cluster import Cluster, connected
-from wardplan.distributed.spread import Spread
+from wardplan.distributed.cluster import Cluster
 from wardplan.instances.events import apply_events
 from wardplan.instances.files import PathLike, check_writable, write_atomically
 from wardplan.instances.problems import save_problem
-from wardplan.instances.registry import SCHEDULE_FORMATS, outside_writer
+from wardplan.instances.registry import outside_writer
 from wardplan.instances.schedules import (
     SCHEDULE_SUFFIXES,
     read_rows,
@@ -32,105 +32,56 @@ from wardplan.instances.sheets.schedule import ORIGINAL
 from wardplan.instances.sheets.tables import is_workbook
 from wardplan.instances.sources import faults_in
 from wardplan.models import past
-from wardplan.models.data import Data
+from wardplan.models.bare import as_problem
 from wardplan.models.problem import Problem, Subject, unwrap
-from wardplan.models.validation import validate
 from wardplan.propagators import checker
 from wardplan.reports.content import Report
-from wardplan.solvers import compare as comparing
+from wardplan.reports.study import save_study
 from wardplan.solvers.minizinc.writer import Writer
+from wardplan.solvers.reading import Schedule as Schedule
+from wardplan.solvers.reading import read as read
+from wardplan.solvers.registry import MethodLike
 from wardplan.solvers.run import Watcher
-
-# A result, a schedule file, a schedule's rows, or a value for each variable.
-Schedule = Result | PathLike | Sequence[Data] | checker.Assignment
+from wardplan.solvers.study import Study
 
 _REPORTS = {".html": "wardplan.reports.page", ".xlsx": "wardplan.reports.workbook"}
 
 
-def read(
-    subject: Subject, schedule: Schedule, encoding: str | None = None
-) -> tuple[Values, list[Violation]]:
-    """Any form of schedule as values, with what is wrong that the values cannot show."""
-    model, problem = unwrap(subject)
-    given: Any = schedule
-    if isinstance(schedule, Result):
-        if not schedule.found:
-            raise ModelError(f"The status is {schedule.status}, so there is no schedule.")
-        given = (
-            schedule.values if problem is None or schedule.schedule is None else schedule.schedule
-        )
-    if isinstance(given, str | os.PathLike):
-        if problem is None:
-            raise ModelError("A bare Model has no schedule files. Give a value for each variable.")
-        return read_schedule(problem, given, encoding=encoding)
-    if (
-        problem
-        and isinstance(given, list | tuple)
-        and all(isinstance(x, Data | dict) for x in given)
-    ):
-        return problem.assignment([validate(problem.row_type, row) for row in given])
-    return checker.as_values(model, given), []
-
-
 def check(subject: Subject, schedule: Schedule, *, encoding: str | None = None) -> Verdict:
-    """Score a schedule against every rule, without a solver."""
-    return _checked(subject, schedule, encoding)[1]
+    """Score a schedule against every rule.
+
+    No solver has a say in the score. If rules have helper variables, their best values are found
+    first.
+
+    Args:
+        subject: A problem or a bare Model.
+        schedule: A result, a schedule file, a list of rows, or a value for each variable, as a
+            dict or in the order of their creation.
+        encoding: A text file's encoding, if it is not recognised.
+
+    Example:
+        ```python
+        verdict = wardplan.check(roster, "march.xlsx")
+        print(verdict.valid, verdict.costs, [x.message for x in verdict.violations])
+        ```
+    """
+    return checked(subject, schedule, encoding)[1]
 
 
-def _checked(
+def checked(
     subject: Subject, schedule: Schedule, encoding: str | None = None
 ) -> tuple[Values, Verdict]:
+    """A schedule's values, and the verdict on it."""
     values, malformed = read(subject, schedule, encoding)
     verdict = checker.check(unwrap(subject)[0], values)
     return values, replace(verdict, violations=[*malformed, *verdict.violations])
-
-
-def compare(
-    subject: Subject,
-    methods: Iterable[str] | str = (),
-    *,
-    schedules: Iterable[Schedule] | Mapping[str, Schedule] = (),
-    time_limit: float = 60,
-    seeds: Iterable[int] = (0,),
-    workers: int | None = None,
-    options: Mapping[str, Any] | None = None,
-    progress: Watcher | None = None,
-    cluster: Cluster | str | None = None,
-) -> comparing.Comparison:
-    """Run methods, once for each seed, and score schedules, against the exact solver.
-
-    `time_limit` is for all of it. Each option goes to the methods that take it. With a `cluster`,
-    the methods' runs are spread over its workers.
-    """
-    if not isinstance(schedules, Mapping):
-        schedules = {
-            str(item) if isinstance(item, str | os.PathLike) else f"schedule {number}": item
-            for number, item in enumerate(schedules, 1)
-        }
-    given = [
-        comparing.given_schedule(unwrap(subject)[0], name, *_checked(subject, schedule))
-        for name, schedule in schedules.items()
-    ]
-    deadline = time.monotonic() + time_limit
-    with nullcontext() if cluster is None else connected(cluster) as connection:
-        return comparing.compare(
-            subject,
-            methods.split(",") if isinstance(methods, str) else methods,
-            given,
-            runner=Spread(connection) if connection else comparing.OneByOne(workers, progress),
-            time_limit=max(0, deadline - time.monotonic()),
-            seeds=seeds,
-            options=options or {},
-            workers=workers,
-            progress=progress,
-        )
 
 
 def repair(
     problem: Problem[Any],
     schedule: Schedule,
     events: PathLike | Mapping[str, Any],
-    method: str = "auto",
+    method: MethodLike = "auto",
     *,
     now: Any = None,
     encoding: str | None = None,
@@ -197,7 +148,7 @@ class Edits:
 
 
 def edits(
-    problem: Problem[Any],
+    problem: Subject,
     schedule: Schedule,
     against: Schedule | None = None,
     *,
@@ -205,11 +156,12 @@ def edits(
 ) -> Edits | None:
     """What has changed since `against`. A workbook remembers the schedule that it was written
     with; for anything else, with nothing to go against, this gives None."""
-    before = None if against is None else read(problem, against)[0]
+    subject, problem = problem, as_problem(problem)
+    before = None if against is None else read(subject, against)[0]
     if before is None and isinstance(schedule, str | os.PathLike) and is_workbook(schedule):
         # The problem may have changed too much since for the old schedule to fit it.
         with suppress(InputError):
-            before = read_schedule(problem, schedule, sheet=ORIGINAL)[0]
+            before = read(subject, read_schedule(problem, schedule, sheet=ORIGINAL)[0])[0]
     if before is None:
         return None
     after = read(problem, schedule, encoding)[0]
@@ -223,7 +175,7 @@ def edits(
 
 
 def report(
-    problem: Problem[Any],
+    problem: Subject,
     schedule: Schedule,
     path: PathLike,
     *,
@@ -231,9 +183,10 @@ def report(
     encoding: str | None = None,
 ) -> Verdict:
     """Write a schedule's report, valid or not, as a page (.html) or a workbook (.xlsx)."""
-    outside_writer(path, {}, None, list(_REPORTS))
+    problem = as_problem(problem)
+    outside_writer(path, None, list(_REPORTS))
     check_writable(path)
-    values, verdict = _checked(problem, schedule, encoding)
+    values, verdict = checked(problem, schedule, encoding)
     if Path(path).suffix.lower() == ".xlsx":
         # It is read back as a schedule, so it must not lose rows that values cannot hold.
         _whole(problem, schedule, encoding)
@@ -253,18 +206,23 @@ def is_model_file(path: PathLike) -> bool:
     return Path(path).suffix.lower() == ".mzn"
 
 
-def save(problem: Subject, path: PathLike, schedule: Schedule | None = None) -> None:
+def save(problem: Subject | Study, path: PathLike, schedule: Schedule | None = None) -> None:
     """Write a schedule of the problem, or with none the problem itself. The extension picks the
     format, and the file is replaced atomically. A `.mzn` file gets the model in MiniZinc."""
-    if is_model_file(path):
-        write_atomically(path, Writer(unwrap(problem)[0]).text())
-    elif not isinstance(problem, Problem):
+    if isinstance(problem, Study):
+        save_study(problem, Path(path))
+    elif not isinstance(problem, Problem | Model):
         raise ModelError("Give the problem first, as in save(roster, 'roster.json', result).")
+    elif is_model_file(path):
+        write_atomically(path, Writer(unwrap(problem)[0]).text())
     elif schedule is None:
+        if isinstance(problem, Model):
+            raise ModelError("A bare Model has no data to save. Give a schedule, or a .mzn file.")
         save_problem(problem, path)
     elif Path(path).suffix.lower() in _REPORTS:
         report(problem, schedule, path)
     else:
-        outside_writer(path, SCHEDULE_FORMATS, problem.kind, SCHEDULE_SUFFIXES)
+        holder = as_problem(problem)
+        outside_writer(path, type(holder), SCHEDULE_SUFFIXES)
         result = schedule if isinstance(schedule, Result) else None
-        save_schedule(problem, problem.schedule(_whole(problem, schedule)), path, result)
+        save_schedule(holder, holder.schedule(_whole(holder, schedule)), path, result)

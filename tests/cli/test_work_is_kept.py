@@ -15,26 +15,26 @@ import pytest
 import wardplan as wp
 from tests.support.commands import COMMAND, answer, run, run_process
 from tests.support.wards import rows, ward
-from wardplan.solvers.search import Search
+from wardplan.solvers.findings import Findings
 
 COVER = {"rule": "cover", "shifts": "E", "min": 1}
 # It signals its own process once the search has a schedule, and notes which children there are.
 SIGNALLER = """
 import os, psutil
 from wardplan import rule
-from wardplan.solvers.search import Search
+from wardplan.solvers.findings import Findings
 
-keep, sent = Search.keep, []
+keep, sent = Findings.keep, []
 
-def keep_and_signal(search, *arguments, **more):
-    keep(search, *arguments, **more)
-    if search.best and not sent:
+def keep_and_signal(findings, *arguments, **more):
+    keep(findings, *arguments, **more)
+    if findings.best and not sent:
         sent.append([child.pid for child in psutil.Process().children(recursive=True)])
         open("children", "w").write(str(sent[0]))
         for _ in range(2):
             os.kill(os.getpid(), {number})
 
-Search.keep = keep_and_signal
+Findings.keep = keep_and_signal
 nothing = rule("Nothing")(lambda problem: [])
 """
 
@@ -53,7 +53,7 @@ def test_a_crash_exits_4_and_says_where_the_traceback_is(files, monkeypatch, err
     def crash(*_):
         raise error
 
-    monkeypatch.setattr(Search, "prove_floors", crash)
+    monkeypatch.setattr(Findings, "prove_floors", crash)
     monkeypatch.setattr("tempfile.tempdir", str(here))
     found = answer("solve", "ward.yaml", code=4)
     assert "in crash" in Path(found["traceback"]).read_text()
@@ -63,7 +63,7 @@ def test_a_crash_exits_4_and_says_where_the_traceback_is(files, monkeypatch, err
 
 
 def test_a_contradicted_proof_is_our_fault(files, monkeypatch, here):
-    monkeypatch.setattr(Search, "prove_floors", lambda search: search.prove_bound(1))
+    monkeypatch.setattr(Findings, "prove_floors", lambda findings: findings.prove_bound(1))
     monkeypatch.setattr("tempfile.tempdir", str(here))
     assert "contradicts" in answer("solve", "ward.yaml", code=4)["errors"][0]
 

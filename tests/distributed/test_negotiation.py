@@ -6,10 +6,10 @@ import wardplan as wp
 from tests.support.agents import crossing, states
 from tests.support.hospitals import hospital, ward
 from wardplan.distributed.agent import Letter
-from wardplan.distributed.negotiation.market import CostRange, MarketManager, WardRequest
-from wardplan.distributed.negotiation.messages import Approve, Ask, Demands
-from wardplan.distributed.negotiation.protocols import Negotiation, Terms
-from wardplan.distributed.negotiation.ward import WardAgent
+from wardplan.models.transport.methods.market import CostRange, MarketManager, WardRequest
+from wardplan.models.transport.methods.messages import Approve, Ask, Demands
+from wardplan.models.transport.methods.protocols import Negotiation, Terms
+from wardplan.models.transport.methods.ward import WardAgent
 from wardplan.solvers.run import new_search
 
 PROTOCOLS = [f"negotiate-{x}" for x in ("pool", "sync", "concurrent", "managers", "market")]

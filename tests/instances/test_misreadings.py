@@ -415,7 +415,7 @@ def test_every_problem_reads_its_own_files_with_no_note_and_ids_in_any_case(pres
     for name in "p.xlsx", "p", "p.yaml":
         wp.save(problem, name)
         # Only the reading: so small a preset has unused types, which loading would note.
-        Source({}, lambda _: problem.data_type).read(name)
+        Source(tuple, lambda _: problem.data_type).read(name)
     for name in "s.xlsx", "s.json", "s.csv":
         wp.save(problem, name, result)
         read(problem, name)

@@ -202,7 +202,7 @@ def test_methods_reach_the_optimum_of_brute_force(here, seed):
 
 
 def compiled(hospital):
-    search = Search(hospital.model, seconds=600, problem=hospital)
+    search = Search.of(hospital.model, 600, problem=hospital)
     search.memory[jit.compiled] = True
     return search
 
@@ -397,7 +397,7 @@ def test_a_stay_that_is_over_cannot_run_over():
 
 def test_the_first_stage_bounds_all_but_the_nurses_costs(here):
     hospital = loaded(instance(1))
-    best, search = wp.solve(hospital), Search(hospital.model, seconds=600, problem=hospital)
+    best, search = wp.solve(hospital), Search.of(hospital.model, 600, problem=hospital)
     bound_by_first_stage(search, cpsat)
     nurses = sum(list(best.costs.values())[1:4])
     assert 0 < search.findings.bounds[0] <= best.objective - nurses

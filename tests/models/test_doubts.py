@@ -12,8 +12,8 @@ import yaml
 import wardplan
 from wardplan import InputError, Model, rule
 from wardplan.core.errors import InputWarning
-from wardplan.instances.registry import PRESETS, PROBLEMS, resolve
-from wardplan.instances.schedules import apply_events
+from wardplan.instances.events import apply_events
+from wardplan.instances.registry import presets, problem_type
 from wardplan.models.clocks import Ends
 from wardplan.models.data import Clock, Data, Id
 from wardplan.models.marks import Name
@@ -100,7 +100,7 @@ def notes(action, *args, **kwargs):
 
 
 def build(kind, tree=None, rules=()):
-    return resolve(PROBLEMS[kind])(tree or SOUND[kind], rules)
+    return problem_type(kind)(tree or SOUND[kind], rules)
 
 
 def write(name, kind, tree):
@@ -124,7 +124,7 @@ def test_examples_have_no_note(name, here):
     assert notes(wardplan.load, f"{name}/{name}.yaml") == []
 
 
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", dict(presets()))
 def test_presets_have_no_note(preset):
     problem = wardplan.generate(preset, **({"staff": 40, "days": 1} if preset == "teams" else {}))
     assert notes(type(problem), problem.data) == []

@@ -204,7 +204,10 @@ def test_dives_give_checked_schedules_and_reach_the_optimum_of_a_small_day():
     diver = Diver(search)
     for _ in range(20):
         diver.step(search)
-    assert wp.check(problem, search.best.values).objective == wp.solve(problem, "cpsat").objective
+    assert (
+        wp.check(problem, search.findings.best.values).objective
+        == wp.solve(problem, "cpsat").objective
+    )
 
 
 def test_a_night_session_runs_past_midnight_with_its_own_staff_and_ward():

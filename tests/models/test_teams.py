@@ -99,8 +99,11 @@ def test_a_gain_in_one_stage_does_not_leave_the_later_ones_empty():
     search = new_search(problem.model, 60, 1, 0)
     search.problem = problem
     in_stages(search, problem.stages()[:1], cpsat)
-    assert search.best.costs[0] < wp.solve(problem, "dispatch").objective * problem.model.scale
-    assert any(job.booked.value(search.best.values) for job in problem.jobs.values())
+    assert (
+        search.findings.best.costs[0]
+        < wp.solve(problem, "dispatch").objective * problem.model.scale
+    )
+    assert any(job.booked.value(search.findings.best.values) for job in problem.jobs.values())
 
 
 @pytest.mark.parametrize("method", ["auto", "dispatch"])

@@ -9,7 +9,7 @@ from wardplan.solvers.search import Search
 
 
 def compiled_search(model, problem=None):
-    search = Search(model, seconds=600, problem=problem)
+    search = Search.of(model, 600, problem=problem)
     search.memory[jit.compiled] = True
     return search
 

@@ -13,7 +13,7 @@ def test_a_part_holds_only_its_free_variables():
         roster = ward(
             {"rule": "run", "max": 3}, {"rule": "cover", "min": 1, "weight": 1}, days=days
         )
-        search = Search(roster.model, seconds=60)
+        search = Search.of(roster.model, 60)
         free = np.arange(5, 9)
         program = Program(search, dict.fromkeys(free.tolist(), range(4)), search.start_values())
         return len(program.add_entries(search.scorer.touching(free)).encoder.builder.hints)
@@ -24,20 +24,20 @@ def test_a_part_holds_only_its_free_variables():
 def test_the_first_assignment_keeps_each_owners_rules():
     rules = {"rule": "workload", "min": 4}, {"rule": "run", "max": 2}, {"rule": "rest", "hours": 11}
     roster = ward(*rules, staff="ABCDEF")
-    assert wp.check(roster, first_assignment(Search(roster.model, seconds=60)).values).valid
+    assert wp.check(roster, first_assignment(Search.of(roster.model, 60)).values).valid
 
 
 def test_shared_hard_rules_are_mended_and_the_cost_then_falls():
     roster = wp.generate("ward", staff=20, seed=3)
-    search = Search(roster.model, seconds=120)
+    search = Search.of(roster.model, 120)
     walk = Walk(search)
-    while search.best is None:
+    while search.findings.best is None:
         walk.step(search)
-    first = search.best.score
-    while search.best.score == first:
+    first = search.findings.best.score
+    while search.findings.best.score == first:
         walk.step(search)
-    assert search.best.score < first
-    assert wp.check(roster, search.best.values).valid
+    assert search.findings.best.score < first
+    assert wp.check(roster, search.findings.best.values).valid
 
 
 def test_one_impossible_owner_proves_infeasibility():

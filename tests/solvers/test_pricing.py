@@ -42,7 +42,7 @@ def random_ward(seed, *more, **fields):
 
 
 def search_of(roster):
-    search = Search(roster.model, seconds=600)
+    search = Search.of(roster.model, 600)
     search.memory[jit.compiled] = True
     return search
 
@@ -100,7 +100,7 @@ def test_the_bound_never_passes_the_optimum_and_is_often_on_it():
             assert bound <= exact.objective, seed
             tight += bound >= exact.objective - 2
         else:
-            assert search.best is None
+            assert search.findings.best is None
     assert tight >= 5
 
 

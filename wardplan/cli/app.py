@@ -26,10 +26,14 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-File = Annotated[Path, Argument(metavar="FILE", help="The problem.", show_default=False)]
+File = Annotated[
+    Path, Argument(metavar="FILE", help="The problem, or a model.py.", show_default=False)
+]
 Schedule = Annotated[Path, Argument(metavar="SCHEDULE", help="A schedule of that problem.")]
 Rules = Annotated[list[Path] | None, Option(metavar="FILE.py", help="Add the rules in this file.")]
-Method = Annotated[str, Option(metavar="M", help="See `wardplan list methods`.")]
+Method = Annotated[
+    str, Option(metavar="M", help="See `wardplan list methods`; or FILE.py:FUNCTION.")
+]
 TimeLimit = Annotated[float, Option(metavar="S", min=0, help="Seconds for the whole command.")]
 Workers = Annotated[int | None, Option(metavar="N", min=1, help="Threads. [default: all cores]")]
 Seed = Annotated[int, Option(metavar="N", help="Seed for random choices.")]
@@ -137,11 +141,19 @@ def report(
 
 @app.command()
 def compare(
-    file: File,
+    files: Annotated[list[Path] | None, Argument(metavar="FILE...", help="The problems.")] = None,
+    preset: Annotated[
+        str | None, Option(metavar="NAME", help="Make up an instance a seed.")
+    ] = None,
+    out: Annotated[
+        Path, Option(metavar="FOLDER", help="For many instances: the plot and the shortfalls.")
+    ] = Path("comparison"),
     methods: Annotated[str, Option(metavar="M,M,...", help="The methods to run.")] = "",
     schedule: Annotated[list[Path] | None, Option(metavar="FILE", help="Score this too.")] = None,
     time_limit: TimeLimit = 60,
-    seeds: Annotated[int, Option(metavar="N", min=1, help="Runs of each method.")] = 1,
+    seeds: Annotated[
+        int, Option(metavar="N", min=1, help="Runs of each method, or instances of a preset.")
+    ] = 1,
     seed: Seed = 0,
     workers: Workers = None,
     cluster: Cluster = None,

@@ -4,26 +4,28 @@ from __future__ import annotations
 
 import inspect
 import json
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
+import wardplan
 from wardplan import api
 from wardplan.cli.process import DONE
 from wardplan.cli.session import Session
 from wardplan.core.errors import Fault, InputError
 from wardplan.core.options import default_options
 from wardplan.core.places import to_json
+from wardplan.core.plugins import PluginError, resolve
 from wardplan.instances import examples
 from wardplan.instances import schema as schemas
-from wardplan.instances.case_log import import_cases
 from wardplan.instances.files import write_atomically
 from wardplan.instances.problems import build_preset
-from wardplan.instances.registry import PRESETS, PROBLEMS, resolve
+from wardplan.instances.registry import presets, problem_types
 from wardplan.instances.schedules import save_schedule
 from wardplan.models.data import RuleData
 from wardplan.models.validation import schemas_in
 from wardplan.reports.terminal import print_table
-from wardplan.solvers.registry import METHODS
+from wardplan.solvers.registry import find_method, method_names
 
 
 def generate(session: Session) -> int:
@@ -37,7 +39,7 @@ def generate(session: Session) -> int:
 
 def import_log(session: Session) -> int:
     args = session.args
-    log = import_cases(args.file, args.mapping, encoding=args.encoding)
+    log = wardplan.import_cases(args.file, args.mapping, encoding=args.encoding)
     days = {str(day): day for day in log}
     outputs = [path for path in (args.out, args.out_schedule) if path]
     if args.day is None and not outputs:
@@ -106,23 +108,25 @@ def _summary(thing: Any) -> str:
 
 
 def _rules() -> Iterator[dict[str, Any]]:
-    for kind, target in PROBLEMS.items():
-        for rule in schemas_in(resolve(target).data_type.model_fields["rules"].annotation):
+    for kind in problem_types():
+        listed = kind.data_type.model_fields.get("rules")
+        for rule in schemas_in(listed.annotation) if listed else ():
             keys = [key for key in rule.model_fields if key not in ("rule", *RuleData.model_fields)]
             name = rule.model_fields["rule"].default
-            yield {"problem": kind, "name": name, "summary": _summary(rule), "keys": keys}
+            yield {"problem": kind.kind, "name": name, "summary": _summary(rule), "keys": keys}
 
 
 def _methods() -> Iterator[dict[str, Any]]:
-    for name, method in METHODS.items():
-        yield {
-            "name": name,
-            "summary": method.summary,
-            "settings": default_options(method.function),
-        }
+    for name in method_names():
+        try:
+            method = find_method(name)
+        except PluginError as error:
+            warnings.warn(str(error), stacklevel=1)
+        else:
+            yield {"name": name, "summary": method.summary, "settings": method.settings()}
 
 
 def _presets() -> Iterator[dict[str, Any]]:
-    for name, target in PRESETS.items():
+    for name, target in presets():
         make = resolve(target)
         yield {"name": name, "summary": _summary(make), "settings": default_options(make)}

@@ -5,24 +5,29 @@ from __future__ import annotations
 from functools import partial
 from itertools import filterfalse
 
+import wardplan
 from wardplan import api
 from wardplan.cli.process import DONE
 from wardplan.cli.session import Session
-from wardplan.cli.solving import finish, prepare_outputs, search_seconds
-from wardplan.heuristics import simulation
+from wardplan.cli.solving import finish, keeping_what_came_first, prepare_outputs, search_seconds
+from wardplan.core.errors import Fault, InputError
 from wardplan.instances.problems import check_problem_path
+from wardplan.models.problem import Problem
 from wardplan.reports import terminal
 
 
 def repair(session: Session) -> int:
     args = session.args
     settings, problem = session.settings, session.load()
+    if not isinstance(problem, Problem):
+        fix = "Change the model and solve it with --hint, or use DynamicModel in Python."
+        raise InputError(Fault("a bare Model has no events", fix, file=str(args.file)))
     if args.out_problem:
-        check_problem_path(args.out_problem, problem.kind)
+        check_problem_path(args.out_problem, type(problem))
         session.check_output(args.out_problem, folder=not args.out_problem.suffix)
     prepare_outputs(session, problem)
     session.keep_work()
-    with terminal.live_progress(session.err) as progress:
+    with keeping_what_came_first(session), terminal.live_progress(session.err) as progress:
         mended = api.repair(
             problem,
             args.schedule,
@@ -52,7 +57,7 @@ def simulate(session: Session) -> int:
     prepare_outputs(session, problem)
     session.keep_work()
     with session.err.status("Replaying the arrivals"):
-        found = simulation.simulate(
+        found = wardplan.simulate(
             problem,  # type: ignore[arg-type]
             args.method,
             time_limit=session.remaining,

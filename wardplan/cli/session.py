@@ -24,12 +24,13 @@ from wardplan.cli.process import BAD_INPUT, BROKEN, DONE, FAULT, OUT_OF_TIME
 from wardplan.core.base import Values
 from wardplan.core.errors import Fault, InputError, InternalError, WardplanError
 from wardplan.core.model import Model
+from wardplan.core.options import Typed
 from wardplan.core.result import Result
 from wardplan.distributed.cluster import Cluster
 from wardplan.instances.files import files_read
 from wardplan.instances.pins import pin
 from wardplan.instances.problems import load
-from wardplan.models.problem import Problem
+from wardplan.models.problem import Subject
 from wardplan.reports.terminal import say
 from wardplan.solvers import stopping
 
@@ -82,7 +83,8 @@ class Session:
 
     @property
     def settings(self) -> dict[str, str]:
-        return _pairs(self.args.settings, "--set", "KEY=VALUE")
+        pairs = _pairs(self.args.settings, "--set", "KEY=VALUE")
+        return {key: Typed(text) for key, text in pairs.items()}
 
     @property
     def cluster(self) -> Cluster | None:
@@ -99,10 +101,10 @@ class Session:
             answer = {**answer, "written_instead": self.rescued} if self.rescued else answer
             print(json.dumps(answer), file=self._stdout)
 
-    def load(self) -> Problem[Any]:
+    def load(self, file: Path | None = None) -> Subject:
         """The problem with the user's rules, unless the time limit passes first."""
         args = self.args
-        loaded: Future[Problem[Any]] = Future()
+        loaded: Future[Subject] = Future()
 
         def work() -> None:
             try:
@@ -111,7 +113,7 @@ class Session:
                     for key in ("history", "format", "encoding", "date_order")
                 }
                 with files_read(self._read):
-                    problem = load(args.file, args.rules or (), **how)
+                    problem = load(file or args.file, args.rules or (), **how)
                 if getattr(args, "pin", None):
                     self.pinned_schedule = pin(problem, args.pin, encoding=args.encoding)
                 loaded.set_result(problem)

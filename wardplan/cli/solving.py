@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import filterfalse
-from typing import Any
 
 from wardplan import api
 from wardplan.cli.outputs import same_file
 from wardplan.cli.process import BROKEN, DONE
 from wardplan.cli.session import EXIT, Session
+from wardplan.core.errors import MethodFailed
 from wardplan.core.places import to_json
 from wardplan.core.result import Result
 from wardplan.dcsp.repair import Repair
-from wardplan.instances.registry import SCHEDULE_FORMATS, outside_writer
+from wardplan.instances.registry import outside_writer
 from wardplan.instances.schedules import SCHEDULE_SUFFIXES
-from wardplan.models.problem import Problem
+from wardplan.models.bare import as_problem
+from wardplan.models.problem import Subject, unwrap
 from wardplan.reports import findings, terminal, views
 from wardplan.solvers import run
 from wardplan.solvers.explain.method import explain
@@ -32,7 +36,7 @@ def solve(session: Session) -> int:
     prepare_outputs(session, problem)
     hint = api.read(problem, args.hint, args.encoding)[0] if args.hint else session.pinned_schedule
     session.keep_work()
-    with terminal.live_progress(session.err) as progress:
+    with keeping_what_came_first(session), terminal.live_progress(session.err) as progress:
         result = run.solve(
             problem,
             args.method,
@@ -47,23 +51,38 @@ def solve(session: Session) -> int:
     return finish(session, problem, result)
 
 
-def prepare_outputs(session: Session, problem: Problem[Any]) -> None:
+@contextmanager
+def keeping_what_came_first(session: Session) -> Iterator[None]:
+    """If a user's method fails after it has handed in a valid schedule, that is still written."""
+    try:
+        yield
+    except MethodFailed as failure:
+        if best := failure.result:
+            for path in filterfalse(api.is_model_file, session.args.out or ()):
+                write = partial(api.save, best.problem or best.model, schedule=best)
+                session.wrote(session.write(path, write))
+        raise
+
+
+def prepare_outputs(session: Session, problem: Subject) -> None:
     """Check every path, and write the files that need no schedule."""
     for path in session.args.out or ():
         session.check_output(path, schedule=True)
         if not api.is_model_file(path):
-            outside_writer(path, SCHEDULE_FORMATS, problem.kind, SCHEDULE_SUFFIXES)
+            outside_writer(path, type(as_problem(problem)), SCHEDULE_SUFFIXES)
     for path in filter(api.is_model_file, session.args.out or ()):
         api.save(problem, path)
         session.wrote(path)
 
 
-def search_seconds(session: Session, problem: Problem[Any]) -> float:
+def search_seconds(session: Session, problem: Subject) -> float:
     outputs = 1 + sum(_DEARER.get(path.suffix.lower(), 1) for path in session.args.out or ())
-    return max(0, session.remaining - _WRITING_SECONDS * outputs * len(problem.model.variables))
+    return max(
+        0, session.remaining - _WRITING_SECONDS * outputs * len(unwrap(problem)[0].variables)
+    )
 
 
-def finish(session: Session, problem: Problem[Any], result: Result) -> int:
+def finish(session: Session, problem: Subject, result: Result) -> int:
     stats = {**result.stats, "reading_seconds": round(session.elapsed - result.seconds, 3)}
     result = replace(result, seconds=round(session.elapsed, 3), stats=stats)
     written = []
@@ -74,15 +93,17 @@ def finish(session: Session, problem: Problem[Any], result: Result) -> int:
         if isinstance(result, Repair):
             findings.print_changes(session.out, result)
         if not (session.args.json or (isinstance(result, Repair) and all(written))):
-            views.print_schedule(session.out, problem, result.values)
+            views.print_schedule(session.out, as_problem(problem), result.values)
     terminal.print_result(session.out, result)
     if error := result.stats.get("error"):
         terminal.say(session.err, f"Error: {error}", "red")
     for path in written:
         session.wrote(path)
     answer = result.to_json()
-    if written and not any(written):
-        answer["schedule"] = to_json([vars(row) for row in result.schedule or ()])
+    if result.values is not None and written and not any(written):
+        answer["schedule"] = to_json(
+            [vars(row) for row in as_problem(problem).schedule(result.values)]
+        )
     if result.status == "infeasible":
         with session.err.status("Looking for the conflict"):
             why = explain(problem, time_limit=session.remaining, workers=session.args.workers)

@@ -180,6 +180,9 @@ class Constraint(Node, ABC):
 
     A new kind needs `violation` and `decompose`. The checker calls the first and the solvers
     use the second, so the violations of the parts must add up to the violation of the whole.
+
+    It may also have a method `propagate(domains)`, which removes values that cannot be part of
+    any solution; see `Domains`. The propagation engine then runs it beside the parts' filters.
     """
 
     @abstractmethod

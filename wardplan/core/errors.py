@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 KeyPath = tuple[str | int, ...]
 
@@ -23,6 +24,17 @@ class InternalError(ModelError):
 
 class MethodError(WardplanError):
     """A method is unknown, is not installed, or cannot take this model or these options."""
+
+
+class Unsuitable(MethodError):  # noqa: N818
+    """A method cannot take this model, though others can. Raise it before starting work."""
+
+
+class MethodFailed(MethodError):  # noqa: N818
+    """A user's method raised an exception. The message has its traceback, and `__cause__` the
+    exception. `result` is the best that the method had handed in by then, if anything."""
+
+    result: Any = None
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import copy
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
@@ -86,6 +87,12 @@ class Model:
         self._levels: set[int] = set()
         self._names: set[tuple[Any, ...]] = set()
         self._own_arrays: set[VarArray] = set()
+        # What `integers`, `booleans` and `interval` made, for a report to draw.
+        self.arrays: list[VarArray] = []
+        self.intervals: list[Interval] = []
+        # The variables that a schedule has no place for, since their values follow from the rest.
+        self.helpers: set[int] = set()
+        self.making_helpers = False
 
     def integer(
         self,
@@ -136,7 +143,22 @@ class Model:
         """An interval with a new start variable and, if optional, a new presence variable."""
         start = self.integer(f"{name}.start", earliest, latest_start, owner=owner, **where)
         present = self.boolean(f"{name}.present", owner=owner, **where) if optional else True
-        return Interval(start, duration, present=present)
+        self.intervals.append(Interval(start, duration, present=present))
+        return self.intervals[-1]
+
+    @property
+    def decisions(self) -> list[Var]:
+        """The variables that are not helpers."""
+        return [var for var in self.variables if var.index not in self.helpers]
+
+    @contextmanager
+    def for_a_rule(self) -> Iterator[None]:
+        """A block in which every new variable is a helper."""
+        before, self.making_helpers = self.making_helpers, True
+        try:
+            yield
+        finally:
+            self.making_helpers = before
 
     def make_room(self, variables: int) -> None:
         """Refuse now if so many more variables would make the model too large."""
@@ -154,6 +176,8 @@ class Model:
         if key in self._names:
             raise ModelError(f"The variable {variable!r} exists already. Give this one a new name.")
         self._names.add(key)
+        if self.making_helpers:
+            self.helpers.add(variable.index)
         self.variables.append(variable)
         return variable
 
@@ -176,7 +200,8 @@ class Model:
             self._variable(kind, name, domain, owned_by and place[owned_by], place)
             for place in places
         ]
-        return VarArray(variables, axes)
+        self.arrays.append(VarArray(variables, axes))
+        return self.arrays[-1]
 
     def add(
         self,
@@ -319,7 +344,8 @@ class Model:
 
     def revert_to(self, earlier: Model) -> None:
         """Take the rules and names of an earlier copy. Newer variables stay, unused."""
-        vars(self).update({**vars(earlier.copy()), "variables": self.variables})
+        newer = {"variables": self.variables, "helpers": self.helpers}
+        vars(self).update({**vars(earlier.copy()), **newer})
 
     def only(self, entries: Iterable[Entry]) -> Model:
         """A copy that minimises, and has just these entries."""

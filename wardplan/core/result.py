@@ -95,6 +95,7 @@ class Result:
 
     `result[x]` is the value of a variable or expression, a list for an array, and
     `(start, end)` or None for an interval. `schedule` is the answer in a problem's own terms.
+    If the method handed in an invalid schedule, `violations` has what the last such one broke.
     """
 
     status: Status
@@ -109,6 +110,7 @@ class Result:
     values: Values | None = field(repr=False)
     schedule: Sequence[Any] | None = field(default=None, repr=False)
     problem: Any = field(default=None, repr=False)
+    violations: Sequence[Violation] = field(default=(), repr=False, kw_only=True)
 
     @classmethod
     def nothing(cls, model: Model, method: str) -> Result:
@@ -135,7 +137,9 @@ class Result:
 
     def to_json(self) -> dict[str, Any]:
         names = "status", "sense", "objective", "levels", "bound", "seconds", "method", "costs"
-        return {name: to_json(getattr(self, name)) for name in (*names, "stats")}
+        found = {name: to_json(getattr(self, name)) for name in (*names, "stats")}
+        broken = [violation.to_json() for violation in self.violations]
+        return found | ({"violations": broken} if broken else {})
 
     def to_frame(self) -> Any:
         """The schedule's rows, or a bare Model's variables, as a pandas DataFrame."""

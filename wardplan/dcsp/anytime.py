@@ -17,23 +17,26 @@ _RUNS_IN_A_REPAIR = 5
 
 
 def local_changes(
-    search: Search, *, runs: NonNegativeInt | None = None, tries: PositiveInt = 25
+    run: Search, *, runs: NonNegativeInt | None = None, tries: PositiveInt = 25
 ) -> None:
-    """`runs` limits the stochastic runs, and `tries` the values tried for one soft constraint."""
-    if runs is None and search.fresh is not None:
+    """Makes room by moving what is in the way.
+
+    `runs` limits the stochastic runs, and `tries` the values tried for one soft constraint.
+    """
+    if runs is None and run.fresh is not None:
         runs = _RUNS_IN_A_REPAIR
-    walker = _Walker(search)
-    for run in count() if runs is None else range(runs + 1):
-        search.tick()
-        walker.changes.chance = random.Random(f"{search.seed}/{run}") if run else None
+    walker = _Walker(run)
+    for turn in count() if runs is None else range(runs + 1):
+        run.tick()
+        walker.changes.chance = random.Random(f"{run.seed}/{turn}") if turn else None
         # A repair starts from the old schedule each time, since it is judged by what it moves.
-        afresh = run == 0 or search.fresh is not None
-        if afresh and not walker.begin(tries=100 * tries if run else None):
-            if run == 0:
-                search.prove_infeasible()
+        afresh = turn == 0 or run.fresh is not None
+        if afresh and not walker.begin(tries=100 * tries if turn else None):
+            if turn == 0:
+                run.findings.prove_infeasible()
             continue
-        walker.improve(tries * (1 + run))
-        search.count("runs")
+        walker.improve(tries * (1 + turn))
+        run.findings.count("runs")
 
 
 class _Walker:
@@ -57,7 +60,7 @@ class _Walker:
         known = search.hint is not None
         for variable, value in enumerate(self.start.tolist()):
             changes.set(variable, value if known else None)
-        scored = search.scorer.score(self.start, search.best)
+        scored = search.scorer.score(self.start, search.findings.best)
         suspects = [i for i in search.scorer.of_rank(0) if scored.amounts[i]]
         unassigned = changes.make_consistent(
             self.engine.numbers[search.scorer.entries[i]] for i in suspects
@@ -66,7 +69,7 @@ class _Walker:
             unassigned if known else range(len(self.start)), tries
         ):
             return False
-        self.current = search.offer(changes.values)
+        self.current = search.findings.offer(changes.values)
         return True
 
     def improve(self, tries: int) -> None:
@@ -77,7 +80,7 @@ class _Walker:
                 self.changes.chance.shuffle(entries)
             floors = {i: scorer.entries[i].constraint.least() for i in entries}
             floor = sum(scorer.factor[i] * least for i, least in floors.items())
-            search.prove_bound(floor, rank - 1)
+            search.findings.prove_bound(floor, rank - 1)
             for i in sorted(entries, key=lambda i: -scorer.factor[i]):
                 while self.current.amounts[i] > floors[i] and self._lower(i, tries):
                     pass
@@ -112,7 +115,7 @@ class _Walker:
             scored = scorer.score(changes.values, current)
             if scored.score < current.score:
                 self.current = scored
-                search.keep(scored)
+                search.findings.keep(scored)
                 return True
         changes.restore(0)
         return False

@@ -109,6 +109,6 @@ class Backjumper:
         self.engine.undo(mark)
         if self._chance:
             self._chance.shuffle(values)
-        earlier = search.best.values if search.best else search.hint
+        earlier = search.findings.best.values if search.findings.best else search.hint
         known = None if earlier is None else earlier.item(variable)
         return sorted(values, key=lambda value: (value not in cheap, value != known))

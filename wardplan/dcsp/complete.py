@@ -29,13 +29,16 @@ class Learned:
     nogoods: Nogoods
 
 
-def fc_cbj(search: Search, *, nogoods: NonNegativeInt = _CAPACITY, propagate: bool = False) -> None:
-    """`nogoods` is the size of the store; `propagate` goes past forward checking to a fixpoint."""
-    _optimise(search, nogoods, propagate, Backjumper.run)
+def fc_cbj(run: Search, *, nogoods: NonNegativeInt = _CAPACITY, propagate: bool = False) -> None:
+    """Forward checking with backjumping and nogoods.
+
+    `nogoods` is the size of the store; `propagate` goes past forward checking to a fixpoint.
+    """
+    _optimise(run, nogoods, propagate, Backjumper.run)
 
 
 def gira(
-    search: Search,
+    run: Search,
     *,
     cutoff: PositiveInt = 20,
     restarts: PositiveInt = 5,
@@ -43,12 +46,14 @@ def gira(
     nogoods: NonNegativeInt = _CAPACITY,
     propagate: bool = False,
 ) -> None:
-    """The general iterative restart algorithm of Kaplansky and Meisels (2007), over FC-CBJ.
+    """FC-CBJ with random restarts and a growing cutoff.
+
+    The general iterative restart algorithm of Kaplansky and Meisels (2007), over FC-CBJ.
 
     A randomised run may backtrack `cutoff` times. After `restarts` such runs the cutoff grows by
     `factor`, so in the end one run is complete.
     """
-    chance = random.Random(search.seed)
+    chance = random.Random(run.seed)
 
     def restarting(backjumper: Backjumper) -> Values | None:
         limit = float(cutoff)
@@ -56,10 +61,10 @@ def gira(
             for _ in range(restarts):
                 with suppress(CutOff):
                     return backjumper.run(int(limit), chance)
-                search.count("restarts")
+                run.findings.count("restarts")
             limit *= factor
 
-    _optimise(search, nogoods, propagate, restarting)
+    _optimise(run, nogoods, propagate, restarting)
 
 
 def _recall(search: Search, capacity: int) -> Learned:
@@ -88,17 +93,19 @@ def _optimise(
         for stage in range(len(search.model.levels)):
             cost = _level_cost(search, backjumper, stage)
             ceiling, scope = Ceiling(cost), sorted(cost.variables())
-            search.prove_bound(cost.low(), stage)
+            search.findings.prove_bound(cost.low(), stage)
             bounds.append(engine.post([(ceiling, scope)]))
             while True:
-                ceiling.limit = search.best.costs[stage] - 1 if search.best else None
+                ceiling.limit = (
+                    search.findings.best.costs[stage] - 1 if search.findings.best else None
+                )
                 if (values := find(backjumper)) is None:
                     break
-                search.offer(values)
-            if search.best is None:
-                search.prove_infeasible()
+                search.findings.offer(values)
+            if search.findings.best is None:
+                search.findings.prove_infeasible()
                 return
-            search.prove_bound(optimum := search.best.costs[stage], stage)
+            search.findings.prove_bound(optimum := search.findings.best.costs[stage], stage)
             # The bound loosens by one here, so what was learned from it no longer holds.
             lift_bound()
             bounds.append(engine.post([(Ceiling(cost, optimum), scope)]))
@@ -106,7 +113,9 @@ def _optimise(
         while bounds:
             lift_bound()
         effort = {"backtracks": backjumper.backtracks, "checks": engine.checks - checks}
-        search.stats.update(effort, nogoods=len(nogoods.justified), nogood_uses=nogoods.uses - uses)
+        search.findings.stats.update(
+            effort, nogoods=len(nogoods.justified), nogood_uses=nogoods.uses - uses
+        )
 
 
 def _level_cost(search: Search, backjumper: Backjumper, stage: int) -> Term:

@@ -17,6 +17,7 @@ from wardplan.core.result import Result
 from wardplan.core.variables import Var, VarArray
 from wardplan.dcsp.repair import Repair, mend
 from wardplan.propagators.checker import Assignment, as_values
+from wardplan.solvers.registry import MethodLike
 
 
 class DynamicModel:
@@ -28,6 +29,7 @@ class DynamicModel:
 
     def __init__(self, model: Model, values: Result | Assignment | None = None) -> None:
         self.model = model.copy()
+        self.model.making_helpers = False
         given = values.values if isinstance(values, Result) else values
         self.values: Values | None = None if given is None else as_values(model, given)
         self.memory: dict[Any, Any] = {}
@@ -74,7 +76,7 @@ class DynamicModel:
                 return rest.between(constraint.low, constraint.high)
         return None
 
-    def propose(self, method: str = "auto", *, change_level: int = 0, **how: Any) -> Repair:
+    def propose(self, method: MethodLike = "auto", *, change_level: int = 0, **how: Any) -> Repair:
         """Solve the edited model, keeping close to the committed values.
 
         It takes the settings of `repair`. Changes come first, or join the costs at `change_level`.

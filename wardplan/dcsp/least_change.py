@@ -30,19 +30,20 @@ _FIRST_SECONDS, _POLISH_SECONDS = 3.0, 0.3
 _MOST_POLISHED_WHOLE = 60
 
 
-def least_change(search: Search) -> None:
-    if search.fresh is None:
+def least_change(run: Search) -> None:
+    """The exact repair; `auto` in `repair`."""
+    if run.fresh is None:
         raise MethodError(
             "least-change mends a schedule. Use it with `repair`, or solve with auto."
         )
-    if not offers_moves(search):
-        _Widening(search).run()
+    if not offers_moves(run):
+        _Widening(run).run()
         return
     # Such a model is too large for CP-SAT to be relied on, so annealing goes before and after.
-    search.within(min(_FIRST_SECONDS, search.remaining / 3)).attempt(anneal_by_stages)
-    search.within(search.remaining / 2).attempt(lambda view: _Widening(view).run())
-    proved = search.best and search.best.costs[0] == search.findings.bounds[0]
-    search.within(_FIRST_SECONDS if proved else None).attempt(anneal_by_stages)
+    run.within(min(_FIRST_SECONDS, run.time_left / 3)).attempt(anneal_by_stages)
+    run.within(run.time_left / 2).attempt(lambda view: _Widening(view).run())
+    proved = run.findings.best and run.findings.best.costs[0] == run.findings.bounds[0]
+    run.within(_FIRST_SECONDS if proved else None).attempt(anneal_by_stages)
 
 
 class _Widening:
@@ -60,20 +61,20 @@ class _Widening:
 
     def run(self) -> None:
         search, scorer = self.search, self.scorer
-        search.keep(self.start)
+        search.findings.keep(self.start)
         for turn in count():
             region = self._region()
-            search.stats["variables_freed"] = len(region)
+            search.findings.stats["variables_freed"] = len(region)
             relaxed = self._solve(region, self._inside(region), None)
             if relaxed.values is None or not relaxed.proved:
                 break
             answer = scorer.score(relaxed.values, self.start)
-            search.keep(answer)
+            search.findings.keep(answer)
             floor = self._floor(region, answer.amounts)
             if not self._meets(floor):
                 part = self._solve(region, scorer.touching(region), _PART_EFFORT)
                 if part.values is not None:
-                    search.offer(part.values)
+                    search.findings.offer(part.values)
             if self._meets(floor):
                 self._polish(region)
                 return
@@ -82,10 +83,10 @@ class _Widening:
             near = scorer.touching(moved if turn < _CAREFUL_ROUNDS else region)
             self.active |= broken | {i for i in near if scorer.rank[i] == 0}
         if relaxed.values is None and relaxed.proved:
-            search.prove_infeasible()
+            search.findings.prove_infeasible()
             return
         if relaxed.values is not None:
-            search.keep(scorer.score(relaxed.values, self.start))
+            search.findings.keep(scorer.score(relaxed.values, self.start))
         auto(search)
 
     def _region(self) -> Indices:
@@ -119,9 +120,9 @@ class _Widening:
 
     def _meets(self, floor: list[int]) -> bool:
         """Report the floor as far as it is a bound, and say whether the best schedule is on it."""
-        best = self.search.best
+        best = self.search.findings.best
         for stage, cost in enumerate(floor):
-            self.search.prove_bound(cost, stage)
+            self.search.findings.prove_bound(cost, stage)
             if best is None or best.costs[stage] != cost:
                 return False
         return True
@@ -129,14 +130,14 @@ class _Widening:
     def _polish(self, region: Indices) -> None:
         """Among the repairs with fewest changes, find a cheap one."""
         search = self.search.within(_POLISH_SECONDS, workers=1)
-        assert search.best
+        assert search.findings.best
         if search.structure.movable.sum() <= _MOST_POLISHED_WHOLE:
             cpsat(search)
             return
-        program = Program(search, self._free(region), search.best.values)
+        program = Program(search, self._free(region), search.findings.best.values)
         program.add_entries(self.scorer.touching(region))
         for rank in range(1, self.last_rank + 1):
             program.settle(rank)
         outcome = program.minimise_in_turn(QUICK)
         if outcome.values is not None:
-            search.offer(outcome.values)
+            search.findings.offer(outcome.values)

@@ -16,9 +16,9 @@ from wardplan.core.places import Where, show_place, to_json
 from wardplan.core.result import Result
 from wardplan.core.variables import Var
 from wardplan.models.problem import Problem
-from wardplan.solvers.registry import prepare
+from wardplan.solvers.helpers import complete
+from wardplan.solvers.registry import MethodLike, find_method, prepare
 from wardplan.solvers.run import Watcher, conclude, new_search, supervise
-from wardplan.solvers.search import Search
 
 EARLIER = "Changes before the first event"
 # It outranks every level that a problem puts before its changes.
@@ -63,7 +63,7 @@ def _by_place(variables: Iterable[Var]) -> Iterable[list[Var]]:
 
 
 def _staying(model: Model, previous: Values, fresh: Collection[Var]) -> Iterator[Clause]:
-    for group in _by_place(var for var in model.variables if var not in fresh):
+    for group in _by_place(var for var in model.decisions if var not in fresh):
         tests = [var.is_in([var.value(previous)]) for var in group]
         same = tests[0] if len(tests) == 1 else all_of(tests) >= 1
         yield same.at(**group[0].where, says="has changed")
@@ -92,7 +92,7 @@ def mend(
     model: Model,
     previous: Values,
     fresh: Collection[Var],
-    method: str,
+    method: MethodLike,
     *,
     problem: Problem[Any] | None = None,
     spared: Sequence[Clause] = (),
@@ -108,36 +108,37 @@ def mend(
 ) -> Repair:
     """Solve the model close to `previous`. What is `spared` is broken only if it has to be."""
     started = time.monotonic()
-    method = "least-change" if method == "auto" else method
-    run = prepare(method, options or {}, cluster)
+    found = find_method("least-change" if method == "auto" else method, problem)
+    step = prepare(found, options or {}, problem, cluster)
+    previous = complete(model, previous, seconds=1)
     counted = counting_changes(model, previous, fresh, change_level, change_cost)
-
-    def search_of(model: Model) -> Search:
-        search = new_search(model, max(0, time_limit - (time.monotonic() - started)), workers, seed)
-        search.problem, search.hint, search.started = problem, previous, started
-        search.fresh = frozenset(var.index for var in fresh)
-        search.cluster = cluster
-        search.memory = {} if memory is None else memory
-        return search
+    how = {"problem": problem, "hint": previous, "started": started, "cluster": cluster}
+    how |= {"method": found.name, "fresh": frozenset(var.index for var in fresh)}
+    how |= {"memory": {} if memory is None else memory}
 
     strict = counted.copy()
     strict.add(EARLIER, spared, role="past")
-    first = search = search_of(strict)
-    if spared:
-        first.halt_when(lambda: first.best is None and first.elapsed > time_limit / 2)
-    supervise(search, run, progress)
-    if spared and first.best is None and not first.stats.get("interrupted"):
+    search = first = new_search(strict, time_limit, workers, seed, **how)
+
+    def in_vain() -> bool:
+        return bool(spared) and first.findings.best is None and first.elapsed > time_limit / 2
+
+    supervise(first.within(until=in_vain), step, progress)
+    if spared and first.findings.best is None and not first.findings.stats.get("interrupted"):
         counted.add_first(EARLIER, spared, level=_EARLIER_LEVEL, role="past")
-        supervise(search := search_of(counted), run, progress)
+        supervise(search := new_search(counted, time_limit, workers, seed, **how), step, progress)
     elif spared:
-        # That is a proof about the days to come, and not about the problem.
+        # That would be a proof about the days to come, and not about the problem.
         first.findings.infeasible = False
     levels = search.model.levels
     level = change_level if change_cost is None else next(x for x in levels if x > 0)
     stages = levels.index(level) + 1
-    proved = search.best and list(search.best.costs[:stages]) == search.findings.bounds[:stages]
-    search.stats["least_change_proved"] = bool(proved)
-    result = conclude(search, method)
+    proved = (
+        search.findings.best
+        and list(search.findings.best.costs[:stages]) == search.findings.bounds[:stages]
+    )
+    search.findings.stats["least_change_proved"] = bool(proved)
+    result = conclude(search)
     changes, earlier = list[Change](), []
     if (values := result.values) is not None:
         changes = list(changes_between(model, previous, values, fresh, problem))
@@ -159,7 +160,7 @@ def changes_between(
         v for v in fresh if not problem or problem.show(v, v.value(after)) == problem.unplaced
     ]
     indices = sorted({*np.flatnonzero(before != after).tolist(), *(v.index for v in unplaced)})
-    changed = [model.variables[index] for index in indices]
+    changed = [model.variables[index] for index in indices if index not in model.helpers]
     if problem is None:
         for var in changed:
             old = None if var in fresh else var.value(before)

@@ -128,9 +128,9 @@ def running(
             yield network
             ended = "agreement"
         except ClusterLost as error:
-            search.stats["error"] = str(error)
+            search.findings.stats["error"] = str(error)
             raise OutOfTime from None
         finally:
             network.look()
             ended = ended or ("rounds" if network.rounds == rounds else "time")
-            search.stats.update(network.counts(), ended=ended)
+            search.findings.stats.update(network.counts(), ended=ended)

@@ -42,6 +42,6 @@ class Observer:
             return
         search, self.unseen = self.search, 0
         self.seen = seen = search.scorer.score(self.state(), self.seen)
-        search.keep(seen, regardless=self.latest)
+        search.findings.keep(seen, regardless=self.latest)
         objective = search.model.reported(seen.costs[0]) if seen.valid else None
-        search.stats.setdefault("trace", []).append((rounds, nclo, objective))
+        search.findings.stats.setdefault("trace", []).append((rounds, nclo, objective))

@@ -29,7 +29,7 @@ class _Host:
 
 def _take_turns(host: _Host, parcel: bytes) -> list[tuple[bytes, Turn]]:
     jobs, step, seconds = pickle.loads(parcel)
-    timer, done = Search(Model(), seconds=seconds), []
+    timer, done = Search.of(Model(), seconds), []
     with host.lock:
         for state, letters in jobs:
             agent = pickle.loads(state)
@@ -65,7 +65,7 @@ class Remote:
         futures = []
         for group, names in called.items():
             jobs = [(self.states[name], mail[name]) for name in names]
-            parcel = pickle.dumps((jobs, step, self.search.remaining))
+            parcel = pickle.dumps((jobs, step, self.search.time_left))
             futures.append(
                 self.cluster.submit(_take_turns, self.hosts[group], parcel, worker=group[0])
             )

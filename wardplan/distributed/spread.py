@@ -17,9 +17,10 @@ from wardplan.solvers.compare import Contender, Run
 _GRACE_SECONDS = 1
 
 
-def _run(subject: Subject, run: Run, seconds: float) -> Contender:
+def _run(held: tuple[Subject, Sequence[Run]], number: int, seconds: float) -> Contender:
     """The model stays behind: the caller has it."""
-    done = run.result(subject, seconds, workers=1)
+    subject, runs = held
+    done = runs[number].result(subject, seconds, workers=1)
     return replace(done, result=replace(done.result, model=Model(), problem=None))
 
 
@@ -30,8 +31,9 @@ class Spread:
     def __call__(self, subject: Subject, runs: Sequence[Run], seconds: float) -> list[Contender]:
         cluster, deadline = self.cluster, time.monotonic() + seconds + _GRACE_SECONDS
         share = seconds / (math.ceil(len(runs) / len(cluster.workers())) + 1)
-        held = cluster.hold(subject)
-        futures = [cluster.submit(_run, held, run, share) for run in runs]
+        # As one parcel, so that a user's method and the model still share their variables.
+        held = cluster.hold((subject, runs))
+        futures = [cluster.submit(_run, held, number, share) for number in range(len(runs))]
 
         def tick() -> None:
             if stopping.asked():

@@ -34,7 +34,7 @@ def apply_events(
     if isinstance(events, Mapping):
         return _disturb(problem, rows, {**events, **given}, lambda fault: fault)
     kind, document = Source(
-        {},
+        tuple,
         lambda _: problem.events_type,
         encoding=encoding,
         date_order=problem.date_order,

@@ -8,7 +8,7 @@ from typing import Any
 from wardplan.core.errors import Fault, InputError, suggest
 from wardplan.instances import documents
 from wardplan.instances.files import PathLike
-from wardplan.instances.registry import PROBLEMS
+from wardplan.instances.registry import problem_names
 
 VERSION = 1
 WRITERS = {".json": documents.to_json, ".yaml": documents.to_yaml, ".yml": documents.to_yaml}
@@ -33,9 +33,9 @@ def unwrap(tree: Any) -> tuple[str, dict[str, Any]]:
     version, kind = body.pop("wardplan"), body.pop("problem", None)
     check_version(version)
     kind = str(kind or "").strip().lower()
-    if kind not in PROBLEMS:
-        problem = f"there is no problem {kind!r}" if kind else "the key 'problem' is missing"
-        raise InputError(Fault(problem, suggest(kind, PROBLEMS), ("problem",)))
+    if not kind:
+        fix = suggest(kind, problem_names())
+        raise InputError(Fault("the key 'problem' is missing", fix, ("problem",)))
     return kind, body
 
 

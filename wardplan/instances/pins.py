@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 from wardplan.core.base import Values
 from wardplan.core.errors import Fault, InputError
 from wardplan.instances.files import PathLike, file_error
 from wardplan.instances.schedules import read_rows
 from wardplan.instances.sources import faults_in
-from wardplan.models.problem import Problem
+from wardplan.models.bare import as_problem
+from wardplan.models.problem import Subject
 from wardplan.models.selection import refuse
 
 
-def pin(problem: Problem[Any], path: PathLike, *, encoding: str | None = None) -> Values:
+def pin(problem: Subject, path: PathLike, *, encoding: str | None = None) -> Values:
     """Add the cells and rows of a schedule file that are marked as kept to the problem's `pins`.
 
     What a kept row leaves blank stays free. Gives the values of the whole file, which make a good
     hint.
     """
+    problem = as_problem(problem)
     file = read_rows(type(problem), path, problem, encoding=encoding)
     if not (file.kept or file.kept_blank):
         fix = "Write yes in a row's column `keep`, or end a cell of the grid with *."
@@ -31,7 +32,8 @@ def pin(problem: Problem[Any], path: PathLike, *, encoding: str | None = None) -
         places = (
             {k: x for k, x in vars(cell).items() if x is not None} for cell in file.kept_blank
         )
-        blanks = [problem.row_type(**place, **problem.blank_pin) for place in places]
+        empty = problem.grid.blank if problem.grid else {}
+        blanks = [problem.row_type(**place, **empty) for place in places]
         try:
             problem.pin_rows([*blanks, *file.kept])
         except InputError as error:

@@ -4,24 +4,27 @@ from __future__ import annotations
 
 import random
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from wardplan.core.errors import Fault, InputError, InputWarning, suggest
+from wardplan.core.model import Model
 from wardplan.core.options import coerce_options
+from wardplan.core.plugins import resolve
 from wardplan.core.rules import RuleLike
 from wardplan.instances import native
+from wardplan.instances.code_files import Rules, gather_rules, is_code, load_model
 from wardplan.instances.files import PathLike, check_writable, file_error, write_all
 from wardplan.instances.origins import Origin
-from wardplan.instances.registry import PRESETS, PROBLEM_FORMATS, PROBLEMS, outside_writer, resolve
-from wardplan.instances.rule_files import Rules, gather_rules
+from wardplan.instances.registry import outside_writer, presets, problem_formats, problem_type
 from wardplan.instances.schedules import read_rows
 from wardplan.instances.sheets.schedule import SCHEDULE
 from wardplan.instances.sheets.shapes import shape_of
 from wardplan.instances.sheets.writing import lay_out, to_csv, to_workbook
 from wardplan.instances.sources import Source, faults_in
+from wardplan.models.bare import as_problem
 from wardplan.models.notes import holding_notes, issue
 from wardplan.models.problem import Problem
 from wardplan.models.review import review
@@ -42,19 +45,26 @@ def load(
 ) -> Any:
     """Read a problem and build its model. `rules` are rules, or Python files that hold them.
 
+    A `.py` file is run, and leaves `model` at its top level: a Model, a problem, or a function that
+    gives one.
+
     `history` is the schedule of the period before. `date_order` holds for its schedules too.
     """
-    source = Source(PROBLEM_FORMATS, lambda kind: resolve(PROBLEMS[kind]).data_type)
+    source = Source(problem_formats, lambda kind: problem_type(kind).data_type)
     source = replace(source, format=format, encoding=encoding, date_order=date_order)
     # Notes wait for the rules, since a tag that only one of them uses is used.
     with holding_notes() as gathered:
-        problem, origin = _load(path, source)
+        subject, origin = (
+            (load_model(path), Origin(path, None)) if is_code(path) else _load(path, source)
+        )
+        problem = as_problem(subject)
         if history is not None:
             earlier = read_rows(type(problem), history, problem, encoding=encoding)
             with faults_in(history, earlier.document):
-                order, problem = problem.date_order, problem.following(earlier.rows, earlier.days)
-            problem.date_order = order
+                problem = problem.following(earlier.rows, earlier.days)
         with_rules(problem, gather_rules(rules))
+    if isinstance(subject, Model):
+        return subject
     issue(review(problem, gathered), origin.locate)
     return problem
 
@@ -67,14 +77,14 @@ def _load(path: PathLike, source: Source, only: str | None = None) -> tuple[Prob
         raise file_error(
             path, "is a schedule or events, and not a problem", "Give the problem's file first."
         )
-    problem_type, folder = resolve(PROBLEMS[kind]), Path(path).parent
+    make, folder = problem_type(kind), Path(path).parent
     origin = Origin(path, document)
-    for key, inner in problem_type.takes_schedules.items():
+    for key, inner in make.takes_schedules.items():
         if isinstance(name := document.tree.get(key), str):
-            given = read_rows(resolve(PROBLEMS[inner]), folder / name)
+            given = read_rows(problem_type(inner), folder / name)
             document.tree[key] = given.rows
             origin.parts[key,] = Origin(folder / name, given.document, under=(SCHEDULE,))
-    for key, inner in problem_type.takes_problems.items():
+    for key, inner in make.takes_problems.items():
         items = document.tree.get(key)
         for i, item in enumerate(items if isinstance(items, list) else ()):
             if isinstance(item, dict) and isinstance(name := item.get(inner), str):
@@ -83,7 +93,7 @@ def _load(path: PathLike, source: Source, only: str | None = None) -> tuple[Prob
                     part, its_origin = _load(folder / name, replace(source, format=None), inner)
                 item[inner], origin.parts[key, i, inner] = part.data, its_origin
     with faults_in(path, document):
-        problem: Problem[Any] = problem_type(document.tree)
+        problem: Problem[Any] = make(document.tree)
     problem.date_order = document.date_order or source.date_order
     return problem, origin
 
@@ -99,10 +109,16 @@ def generate(preset: str, *, seed: int = 0, rules: Rules = (), **settings: Any) 
     return with_rules(build_preset(preset, seed, settings), gather_rules(rules))
 
 
+def find_preset(preset: str) -> Callable[..., Problem[Any]]:
+    """The function of that name."""
+    for target in (target for name, target in presets() if name == preset):
+        make: Callable[..., Problem[Any]] = resolve(target)
+        return make
+    raise InputError(Fault(f"there is no preset {preset!r}", suggest(preset, dict(presets()))))
+
+
 def build_preset(preset: str, seed: int, settings: Mapping[str, Any]) -> Problem[Any]:
-    if preset not in PRESETS:
-        raise InputError(Fault(f"there is no preset {preset!r}", suggest(preset, PRESETS)))
-    make = resolve(PRESETS[preset])
+    make = find_preset(preset)
     options = coerce_options(make, settings, f"The preset {preset}")
     # A note asks for a change to the data, which is ours here.
     with holding_notes():
@@ -110,19 +126,18 @@ def build_preset(preset: str, seed: int, settings: Mapping[str, Any]) -> Problem
     return problem
 
 
-def check_problem_path(path: PathLike, kind: str | None) -> None:
-    outside_writer(path, PROBLEM_FORMATS, kind, _OWN_SUFFIXES)
+def check_problem_path(path: PathLike, kind: type[Problem[Any]]) -> None:
+    outside_writer(path, kind, _OWN_SUFFIXES, schedule=False)
     check_writable(path, folder=not Path(path).suffix)
 
 
 def problem_files(problem: Problem[Any], path: PathLike) -> dict[Path, str | bytes]:
     """A problem's data, with the catalogue rules added since. Python rules stay in Python."""
-    data, path = (
-        problem.data.model_copy(update={"rules": tuple(problem.catalogue_rules())}),
-        Path(path),
-    )
+    data, path = problem.data, Path(path)
+    if "rules" in problem.data_type.model_fields:
+        data = data.model_copy(update={"rules": tuple(problem.catalogue_rules())})
     with faults_in(path):
-        if writer := outside_writer(path, PROBLEM_FORMATS, problem.kind, _OWN_SUFFIXES):
+        if writer := outside_writer(path, type(problem), _OWN_SUFFIXES, schedule=False):
             return {path: writer.write(data)}
         if path.suffix.lower() in native.WRITERS:
             return {path: native.render(path, problem.kind, to_tree(data))}
@@ -133,7 +148,7 @@ def problem_files(problem: Problem[Any], path: PathLike) -> dict[Path, str | byt
 
 
 def save_problem(problem: Problem[Any], path: PathLike) -> None:
-    check_problem_path(path, problem.kind)
+    check_problem_path(path, type(problem))
     if any(entry.role == "pin" for entry in problem.added_to_model()):
         text = "pins of single variables stay in Python. To save them, pin rows with `pin_rows`"
         warnings.warn(f"{path}: {text}.", InputWarning, stacklevel=3)

@@ -1,90 +1,79 @@
-"""The tables of problems, presets and outside formats. Entries are imported when used."""
+"""Finds problems, and their presets, examples and outside formats. Each is imported on use."""
 
 from __future__ import annotations
 
-import pkgutil
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from wardplan.core import plugins
+from wardplan.core.errors import Fault, InputError, suggest
 from wardplan.instances.files import PathLike, file_error
+from wardplan.models.forms import Format
+from wardplan.models.problem import Problem
+
+Kind = type[Problem[Any]]
 
 
-def resolve(target: str) -> Any:
-    return pkgutil.resolve_name(f"wardplan.{target}")
+def problem_names() -> list[str]:
+    """The kinds of problem that are installed."""
+    return list(plugins.registered(plugins.PROBLEMS))
 
 
-PROBLEMS = {
-    "roster": "models.roster:Roster",
-    "appointments": "models.appointments:Appointments",
-    "blocks": "models.blocks:Blocks",
-    "surgery": "models.surgery:Surgery",
-    "teams": "models.teams:Teams",
-    "transport": "models.transport:Transport",
-    "admissions": "models.admissions:Admissions",
-}
-
-PRESETS = {
-    "ward": "instances.presets.ward:ward",
-    "clinic": "instances.presets.clinic:clinic",
-    "partial-plans": "instances.presets.partial_plans:partial_plans",
-    "blocks": "instances.presets.blocks:blocks",
-    "surgery-day": "instances.presets.surgery_day:surgery_day",
-    "teams": "instances.presets.teams:teams",
-    "transport": "instances.presets.transport:transport",
-    "admissions": "instances.presets.admissions:admissions",
-}
+def problem_type(name: str) -> Kind:
+    """The class of the problem that files call `name`."""
+    known = plugins.registered(plugins.PROBLEMS)
+    if name not in known:
+        fix = f"{suggest(name, known)} If it is another package's, install that."
+        raise InputError(Fault(f"there is no problem {name!r}", fix, ("problem",)))
+    found = plugins.resolve(known[name])
+    if not (isinstance(found, type) and issubclass(found, Problem)) or found.kind != name:
+        raise plugins.PluginError(f"{known[name]} must be a Problem whose `kind` is {name!r}.")
+    return found
 
 
-@dataclass(frozen=True)
-class Format:
-    """A format of someone else's. Its module has `read(text)` and perhaps `write(...)`.
-
-    `looks_like` is a regular expression that a file of this format matches.
-    """
-
-    module: str
-    problem: str
-    looks_like: str
-    suffixes: tuple[str, ...] = ()
+def problem_types() -> Iterator[Kind]:
+    """Each problem, imported as it is reached. A broken package does not spoil the others."""
+    for name in problem_names():
+        with suppress(plugins.PluginError):
+            yield problem_type(name)
 
 
-# JSON without our own envelope, up to some key.
-_OUTSIDE_JSON = r'\A\s*\{(?![\s\S]*"wardplan"\s*:)[\s\S]*'
+def own(kind: Kind, name: str) -> Any:
+    """The presets, formats or example of a problem, and not those of one that it extends."""
+    definers = (base for base in kind.__mro__ if name in vars(base))
+    definer = next(definers)
+    same = getattr(definer, "kind", kind.kind) == kind.kind
+    return getattr(kind if same else Problem, name)
 
-PROBLEM_FORMATS = {
-    "ihtc": Format(
-        "instances.ihtc", "admissions", _OUTSIDE_JSON + r'"(operating_theaters|surgeons)"\s*:'
-    ),
-    "curtois": Format("instances.curtois", "roster", r"(?im)^[\s\"]*SECTION_HORIZON\b", (".txt",)),
-    "open-shop": Format(
-        "instances.open_shop",
-        "appointments",
-        r"\A(\s*#.*\n)*\s*\d+[^\S\n]*[\s,;][^\S\n]*\d+[\s,;]*\n",
-    ),
-}
 
-SCHEDULE_FORMATS = {
-    "ihtc": Format(
-        "instances.ihtc_solution",
-        "admissions",
-        _OUTSIDE_JSON + r'"(patients|nurses)"\s*:',
-        (".json",),
-    ),
-    "roster-xml": Format("instances.roster_xml", "roster", r"\A\s*<", (".roster", ".xml")),
-}
+def presets() -> Iterator[tuple[str, Any]]:
+    """Each preset's name, with its function or where that is."""
+    return (pair for kind in problem_types() for pair in own(kind, "presets").items())
+
+
+def problem_formats() -> Iterator[tuple[str, Format]]:
+    """Each outside format of a problem's data, after that problem's kind."""
+    return (
+        (kind.kind, x) for kind in problem_types() for x in own(kind, "formats") if not x.schedule
+    )
+
+
+def schedule_formats(kind: Kind) -> Iterator[tuple[str, Format]]:
+    """Each outside format of this problem's schedules, after its kind."""
+    return ((kind.kind, x) for x in own(kind, "formats") if x.schedule)
 
 
 def outside_writer(
-    path: PathLike, formats: Mapping[str, Format], kind: str | None, own: Sequence[str]
+    path: PathLike, kind: Kind | None, ours: Sequence[str], *, schedule: bool = True
 ) -> Any:
-    """The module that writes this extension, or None if it is one of our `own`."""
+    """The module that writes this extension, or None if it is one of `ours`."""
     suffix = Path(path).suffix.lower()
-    fitting = [f for f in formats.values() if kind in (None, f.problem)]
-    outside = {suffix: f.module for f in fitting for suffix in f.suffixes}
-    if suffix not in (*own, *outside):
-        fix = f"End the name in {', '.join(filter(None, dict.fromkeys((*own, *outside))))}"
-        fix += ", or in nothing for a folder of CSV files." if "" in own else "."
+    fitting = (x for x in (own(kind, "formats") if kind else ()) if x.schedule == schedule)
+    outside = {suffix: x.module for x in fitting for suffix in x.suffixes}
+    if suffix not in (*ours, *outside):
+        fix = f"End the name in {', '.join(filter(None, dict.fromkeys((*ours, *outside))))}"
+        fix += ", or in nothing for a folder of CSV files." if "" in ours else "."
         raise file_error(path, f"cannot be written as {suffix or 'a file with no extension'}", fix)
-    return resolve(outside[suffix]) if suffix in outside else None
+    return plugins.resolve(outside[suffix]) if suffix in outside else None

@@ -19,11 +19,10 @@ from wardplan.instances import native
 from wardplan.instances.documents import Document, warn
 from wardplan.instances.files import PathLike, file_error, write_atomically
 from wardplan.instances.references import is_named, resolve_names
-from wardplan.instances.registry import SCHEDULE_FORMATS, outside_writer
+from wardplan.instances.registry import outside_writer, schedule_formats
 from wardplan.instances.sheets.reading import SheetReader
 from wardplan.instances.sheets.schedule import (
     GRID_DAYS,
-    GRIDS,
     KEEP,
     KEPT_BLANK,
     SCHEDULE,
@@ -43,19 +42,18 @@ SCHEDULE_SUFFIXES = (*native.WRITERS, ".csv", ".xlsx", ".html")
 _MOST_CURVE_POINTS = 200
 
 
-class _Blank(Data):
+@cache
+def _blank_schema(across: str) -> Any:
     """An empty cell of a grid that is marked as kept."""
-
-    person: Id | None = None
-    room: Id | None = None
-    day: DayLabel
+    fields: Any = {across: (Id | None, None), "day": (DayLabel, ...)}
+    return create_model("Blank", __base__=Data, **fields)
 
 
 @cache
-def _file_schema(row_type: Any) -> Any:
+def _file_schema(row_type: Any, blank: Any) -> Any:
     row = create_model(row_type.__name__, __base__=row_type, keep=(bool | None, None))
     # `result` records how the schedule was made. Only the report reads it.
-    fields: Any = {"schedule": (tuple[row, ...], ()), "kept_blank": (tuple[_Blank, ...], ())}
+    fields: Any = {"schedule": (tuple[row, ...], ()), "kept_blank": (tuple[blank, ...], ())}
     fields["grid_days"] = tuple[DayLabel, ...], ()
     return create_model("File", __base__=Data, **fields, result=(Any, None))
 
@@ -66,17 +64,11 @@ class ScheduleFile:
 
     rows: list[Any]
     kept: list[Any]
-    kept_blank: Sequence[_Blank]
+    kept_blank: Sequence[Data]
     # The days of a grid, which include those on which nobody works.
     days: Sequence[DayLabel]
     record: Any
     document: Document
-
-
-def _ids(problem: Problem[Any] | None) -> list[str]:
-    names = ("shifts", "tasks", "wards") if problem and problem.kind in GRIDS else ()
-    groups = (getattr(problem, name, ()) for name in names)
-    return [item.id for group in groups for item in group]
 
 
 def read_rows(
@@ -96,10 +88,12 @@ def read_rows(
     def fill(reader: SheetReader, root: Shape) -> None:
         row = root.fields[SCHEDULE].item
         if row and (found := schedule_sheet(reader, sheet)):
-            read_schedule_sheet(reader, found, kind.kind, row, _ids(problem), is_known)
+            ids = kind.grid.ids(problem) if kind.grid and problem else ()
+            read_schedule_sheet(reader, found, kind.grid, row, ids, is_known)
 
-    schema = _file_schema(kind.row_type)
-    source = partial(Source, SCHEDULE_FORMATS, lambda _: schema, table=SCHEDULE, fill=fill)
+    blank = _blank_schema(kind.grid.across if kind.grid else "id")
+    schema, formats = _file_schema(kind.row_type, blank), partial(schedule_formats, kind)
+    source = partial(Source, formats, lambda _: schema, table=SCHEDULE, fill=fill)
     found, document = source(encoding=encoding, kind=kind.kind, **_dates(problem)).read(path)
     if found != kind.kind or SCHEDULE not in document.tree:
         fix = "Give a file that `wardplan solve --out` wrote."
@@ -109,7 +103,7 @@ def read_rows(
         for row in (row for row in document.tree[SCHEDULE] if "day" in row):
             row["day"] = labels.get(str(row["day"]), row["day"])
     if problem:
-        for table, row_type in (SCHEDULE, kind.row_type), (KEPT_BLANK, _Blank):
+        for table, row_type in (SCHEDULE, kind.row_type), (KEPT_BLANK, blank):
             resolve_names(document, table, shape_of(row_type), problem.data)
     with faults_in(path, document):
         file = validate(schema, document.tree)
@@ -188,7 +182,7 @@ def save_schedule(
     problem: Problem[Any], rows: Sequence[Data], path: PathLike, result: Result | None = None
 ) -> None:
     content: str | bytes
-    if writer := outside_writer(path, SCHEDULE_FORMATS, problem.kind, (*native.WRITERS, ".csv")):
+    if writer := outside_writer(path, type(problem), (*native.WRITERS, ".csv")):
         with faults_in(path):
             content = writer.write(problem, rows)
     elif Path(path).suffix.lower() == ".csv":

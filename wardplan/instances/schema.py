@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from wardplan.core.errors import Fault, InputError, suggest
 from wardplan.instances.native import VERSION
-from wardplan.instances.registry import PROBLEMS, resolve
+from wardplan.instances.registry import problem_type
 from wardplan.models.data import DATE_ORDERS
 
 _TEXT = {"type": "string"}
@@ -14,25 +13,20 @@ _TEXT = {"type": "string"}
 
 def schema(problem: str) -> dict[str, Any]:
     """It allows a file's short forms, and so lets some things pass that `load` refuses."""
-    if problem not in PROBLEMS:
-        raise InputError(Fault(f"there is no problem {problem!r}", suggest(problem, PROBLEMS)))
-    kind = resolve(PROBLEMS[problem])
+    kind = problem_type(problem)
     found: dict[str, Any] = _loosened(kind.data_type.model_json_schema())
     for key in kind.takes_schedules:
         found["properties"][key]["anyOf"].append(_TEXT)
-    for name, definition in found["$defs"].items():
+    for definition in found.get("$defs", {}).values():
         for key in set(kind.takes_problems.values()) & definition.get("properties", {}).keys():
             definition["properties"][key] = {"anyOf": [definition["properties"][key], _TEXT]}
-        if name == "Appointment":
-            # Its type may stand for it, and is its id by default.
-            definition |= {"type": ["object", "string"], "required": ["type"]}
     envelope = {"wardplan": {"const": VERSION}, "problem": {"const": problem}}
     found["properties"] = {
         **envelope,
         "date_order": {"enum": list(DATE_ORDERS)},
         **found["properties"],
     }
-    found["required"] = [*envelope, *found["required"]]
+    found["required"] = [*envelope, *found.get("required", ())]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **found}
 
 

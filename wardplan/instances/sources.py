@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from wardplan.core.errors import Fault, InputError, suggest
+from wardplan.core.plugins import resolve
 from wardplan.instances import documents, native
 from wardplan.instances.documents import Document
 from wardplan.instances.doubts import doubts
 from wardplan.instances.files import PathLike, file_error, read_text
-from wardplan.instances.registry import Format, resolve
 from wardplan.instances.sheets.cells import Locale, shown
 from wardplan.instances.sheets.reading import SheetReader, table_names
 from wardplan.instances.sheets.shapes import Shape, shape_of
@@ -22,9 +22,11 @@ from wardplan.instances.sheets.sheet import heading
 from wardplan.instances.sheets.tables import CSV_SUFFIXES, is_workbook, read_sheets
 from wardplan.instances.sheets.tidy import Tidier
 from wardplan.models.data import DATE_ORDERS
+from wardplan.models.forms import Format
 
 _NATIVE, _SHEETS = ("yaml", "json"), ("xlsx", "csv")
 _SAVED_BY_MISTAKE = ".xlsx", ".xls", ".ods", ".numbers", ".txt"
+_HAS_ENVELOPE = re.compile(r"""(?m)^wardplan\s*:|"wardplan"\s*:""")
 _LOOKS_NATIVE = re.compile(r"""\A\s*[{\[]|\bwardplan["']?\s*:""")
 
 
@@ -54,12 +56,13 @@ def _unread_files(folder: Path, missing: set[str]) -> Iterator[Fault]:
 
 @dataclass(frozen=True)
 class Source:
-    """How to read a file. `schema` gives the schema for a kind of problem.
+    """How to read a file. `schema` gives the schema for a kind of problem, and `formats` the
+    outside formats, each after its kind. Those are looked at only if they have to be.
 
     For a schedule or events, `kind` is the problem's, and a lone CSV file is the table `table`.
     """
 
-    formats: Mapping[str, Format]
+    formats: Callable[[], Iterable[tuple[str, Format]]]
     schema: Callable[[str], Any]
     format: str | None = None
     encoding: str | None = None
@@ -77,33 +80,42 @@ class Source:
         return kind, document
 
     def _read(self, path: PathLike) -> tuple[str, Document]:
-        known = (*_NATIVE, *_SHEETS, *self.formats)
-        if self.format not in (None, *known):
+        chosen = None if self.format in (None, *_NATIVE, *_SHEETS) else self._outside("")
+        if not chosen and self.format not in (None, *_NATIVE, *_SHEETS):
+            known = (*_NATIVE, *_SHEETS, *(x.name for _, x in self.formats()))
             raise InputError(
                 Fault(f"there is no format {self.format!r}", suggest(self.format, known))
             )
         if self.format in _SHEETS or Path(path).is_dir() or is_workbook(path):
             return self._from_sheets(path)
         text = read_text(path, self.encoding)
-        fitting = (name for name, x in self.formats.items() if re.search(x.looks_like, text))
-        name = self.format or next(fitting, None)
+        if self.format is None and not _HAS_ENVELOPE.search(text):
+            chosen = self._outside(text)
         is_csv = self.table or Path(path).suffix.lower() in CSV_SUFFIXES
-        if name is None and is_csv and not _LOOKS_NATIVE.search(text):
+        if not (chosen or self.format) and is_csv and not _LOOKS_NATIVE.search(text):
             return self._from_sheets(path)
         with faults_in(path):
-            if name and name in self.formats:
-                return self.formats[name].problem, resolve(self.formats[name].module).read(text)
+            if chosen:
+                found = resolve(chosen[1].module).read(text)
+                is_tree = not isinstance(found, Document)
+                return chosen[0], Document(found, own_keys=False) if is_tree else found
             document = documents.parse(text)
         with faults_in(path, document):
             kind, document.tree = native.unwrap(document.tree)
-            locale = self._locale(document)
-        root = shape_of(self.schema(kind))
+            locale, root = self._locale(document), shape_of(self.schema(kind))
         if locale.date_order:
             tidier = Tidier(locale, in_cells=False)
             document.tree = tidier.tidy_all(document.tree, root)
             document.faults += tidier.faults
         document.notes += doubts(document.tree, root)
         return kind, document
+
+    def _outside(self, text: str) -> tuple[str, Format] | None:
+        """The format that was asked for, or else the first that the text looks like."""
+        for kind, x in self.formats():
+            if x.name == self.format if self.format else re.search(x.looks_like, text):
+                return kind, x
+        return None
 
     def _from_sheets(self, path: PathLike) -> tuple[str, Document]:
         reader = SheetReader(read_sheets(path, self.encoding, self.table))

@@ -169,3 +169,7 @@ def _weekday_names() -> dict[str, str]:
 def _words_for(day: Day) -> tuple[str, ...]:
     kind = "weekends" if day.is_weekend else "weekdays"
     return ("all", day.weekday, kind, "holidays" if day.is_holiday else kind)
+
+
+# The calendar of a problem that has no days.
+NO_DAYS = Calendar(None, 1)

@@ -25,6 +25,7 @@ class Events(Data):
     """What has changed. All that began before `now` stays as it is."""
 
     now: Now | None = None
+    events: tuple[Any, ...] = ()
 
 
 def now_in_minutes(events: Events, timeline: Timeline, *, minutes_in_a_number: int = 1) -> int:

@@ -40,7 +40,7 @@ def _day_of(problem: Problem[Any], values: Values, fields: dict[str, Any]) -> in
         )
     named = [
         var
-        for var in problem.model.variables
+        for var in problem.model.decisions
         if var.where
         and any(fields.get(key) is not None for key in var.where)
         and all(key in fields and fields[key] in (None, x) for key, x in var.where.items())
@@ -55,7 +55,7 @@ def _day_of(problem: Problem[Any], values: Values, fields: dict[str, Any]) -> in
 def left_alone(problem: Problem[Any], previous: Values, day: Day) -> Iterator[Clause]:
     """What lay before that day stays, and nothing is moved or added there."""
     says = f"lies before the first event, on {day}"
-    for var in problem.model.variables:
+    for var in problem.model.decisions:
         if (earlier := problem.before(var, day)) is not False:
             earlier = as_condition(earlier)
             if earlier.value(previous):

@@ -1,15 +1,14 @@
-"""Pins for any problem: reading them from a schedule's rows, and keeping them when data changes."""
+"""Pins for any problem, read from a schedule's rows."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from wardplan.core.errors import Fault
-from wardplan.core.model import Entry
-from wardplan.core.variables import In, Var
+from wardplan.core.variables import Var
 
 if TYPE_CHECKING:
     from wardplan.models.problem import Problem
@@ -39,22 +38,3 @@ def pin_by_difference(problem: Problem[Any], rows: Sequence[Any]) -> list[Fault]
     for var in sorted(pinned, key=lambda var: var.index):
         pin_value(problem, var, var.value(values))
     return []
-
-
-def carry_over(pins: Sequence[Entry], old: Problem[Any], new: Problem[Any]) -> None:
-    """Make pins of one problem's model in another's. Values go by their words, since a change of
-    data may number them anew. A pin ends with what it held, such as a cancelled operation."""
-    twins = {(var.name, *var.where.items()): var for var in (new.model.variables if pins else ())}
-    for pin in (entry.constraint for entry in pins if isinstance(entry.constraint, In)):
-        twin = twins.get((pin.var.name, *pin.var.where.items()))
-        if twin is not None and len(twin.domain) > 1:
-            words = sorted({old.show(pin.var, value) for value in pin.allowed})
-            says = f"must stay {' or '.join(words)}"
-            new.model.pin(twin, _saying(new, twin, words, pin.allowed), says=says)
-
-
-def _saying(problem: Problem[Any], var: Var, words: list[str], likely: Iterable[int]) -> list[int]:
-    same = [value for value in likely if value in var.domain]
-    if sorted({problem.show(var, value) for value in same}) == words:
-        return same
-    return [value for value in var.domain if problem.show(var, value) in words]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from wardplan.core.errors import Fault, InputError, KeyPath
 from wardplan.core.rules import Rule
-from wardplan.models.calendar import Calendar
+from wardplan.models.calendar import NO_DAYS
 from wardplan.models.clocks import Ends, clock_span
 from wardplan.models.data import Data, RuleData
 from wardplan.models.marks import Setting
@@ -174,7 +174,7 @@ def _repeated_rules(rows: Sequence[Any], path: KeyPath) -> Iterator[Fault]:
 
 def _setting(problem: Problem[Any], survey: Survey) -> Setting:
     setting, data = Setting(), problem.data
-    if isinstance(calendar := getattr(problem, "calendar", None), Calendar):
+    if (calendar := problem.calendar) is not NO_DAYS:
         setting.timeline = Timeline(calendar, getattr(data, "timezone", None))
         setting.abstract_time = not calendar.dated and getattr(data, "step_minutes", None) == 1
     for mark, end, row, _ in survey.marked:

@@ -1,4 +1,4 @@
-"""Tests a user's constraint classes: does `decompose` mean the same as `violation`?
+"""Tests a user's constraint classes: do `decompose` and `propagate` agree with `violation`?
 
 Solvers prove things of the decomposition, and the checker judges by the violation. If the two
 differ, a proof is about another problem than the user's. A small scope is tested in full. In a
@@ -23,9 +23,13 @@ from wardplan.core.errors import ModelError
 from wardplan.core.logic import AllOf
 from wardplan.core.model import Model
 from wardplan.core.variables import Var, VarArray, variables_of
+from wardplan.propagators.compiler import Compiler
+from wardplan.propagators.domains import run_propagator
+from wardplan.propagators.store import MOST_VALUES, Blame, Store
 
 _SAMPLES, _FEWEST_SAMPLES = 20_000, 60
 _MOST_VALUES_SHOWN = 12
+_PROPAGATOR_ROUNDS = 12
 
 
 def _is_ours(kind: type) -> bool:
@@ -54,13 +58,28 @@ def _own_constraints(model: Model) -> Iterator[tuple[Constraint, str, bool]]:
                 pending += ((source, False) for source in node.sources)
 
 
+def held_variables(constraint: Constraint) -> list[Var]:
+    """Those that a constraint keeps, some of which its decomposition may have forgotten."""
+    held = _held_variables([constraint, *getattr(constraint, "__dict__", {}).values()])
+    return list(dict.fromkeys(held))
+
+
 def _held_variables(item: Any, depth: int = 4) -> Iterator[Var]:
-    """Those that an object keeps, which its decomposition may have forgotten."""
     if isinstance(item, Node):
         yield from variables_of(item)
     elif depth and isinstance(item, list | tuple | set | dict):
         for inner in [*item, *item.values()] if isinstance(item, dict) else item:
             yield from _held_variables(inner, depth - 1)
+
+
+def _compiler_for(variables: list[Var]) -> Compiler | None:
+    """On a store with these variables at their indices, unless the engine could not list them."""
+    if any(len(var.domain) > MOST_VALUES for var in variables):
+        return None
+    store, at = Store(), {var.index: var for var in variables}
+    for index in range(max(at, default=-1) + 1):
+        store.add(at.get(index, variables[0]))
+    return Compiler(store)
 
 
 class Audit:
@@ -69,12 +88,12 @@ class Audit:
 
     def __init__(self, constraint: Constraint, start: Values, *, sized: bool, rule: str) -> None:
         self.constraint, self.sized, self.rule = constraint, sized, rule
-        held = _held_variables([constraint, *getattr(constraint, "__dict__", {}).values()])
-        self.variables = [var for var in dict.fromkeys(held) if var.index < len(start)]
+        self.variables = [var for var in held_variables(constraint) if var.index < len(start)]
         self.start, self.random = start, random.Random(len(self.variables))
         # Solvers take a subclass of one of our kinds as that kind, whatever its `decompose` says.
         base = next(kind for kind in type(constraint).__mro__ if _is_ours(kind))
         self._base: Any = None if inspect.isabstract(base) else base
+        self._compiler = _compiler_for(self.variables) if hasattr(constraint, "propagate") else None
 
     def test(self, values: Values) -> tuple[int, int]:
         """The violation, and that of the parts. Raises ModelError if they disagree."""
@@ -86,11 +105,40 @@ class Audit:
             parts = sum(part.violation(values) for part in constraint.parts)
         if whole != parts if self.sized else bool(whole) != bool(parts):
             raise self._disagreement(values, whole, parts)
+        if self._compiler and not whole:
+            self._test_propagator(self._compiler, values)
         return whole, parts
 
-    def _disagreement(self, values: Values, whole: int, parts: int) -> ModelError:
+    def _test_propagator(self, compiler: Compiler, values: Values) -> None:
+        """In any domains that hold a solution, the propagator must leave that solution."""
+        store, fixed = compiler.store, self.random.choice([0.0, 0.5, 0.8, 1.0])
+        for var in self.variables:
+            value, mask = var.value(values), store.full[var.index]
+            if self.random.random() < fixed:
+                mask = 0
+            elif self.random.random() < 0.7:
+                ends = sorted([value, *(self.random.choice(var.domain) for _ in range(2))])
+                mask = store.span_mask(var.index, ends[0], ends[-1])
+                mask &= self.random.choice(
+                    [mask, self.random.getrandbits(min(len(var.domain), 64))]
+                )
+            store.put(var.index, mask | store.span_mask(var.index, value, value), Blame())
+        cuts, _ = run_propagator(self.constraint.propagate, compiler)  # type: ignore[attr-defined]
+        if cuts is None or any(x.low <= x.item.value(values) <= x.high for x in cuts):
+            left = (
+                f"{v!r} in {store.values(v.index)[:9]}" for v in self.variables[:_MOST_VALUES_SHOWN]
+            )
+            raise ModelError(
+                f"{self.rule}: the class {type(self.constraint).__name__} disagrees with itself. "
+                f"At {self._shown(values)}, `violation` gives 0, but `propagate` rules that out "
+                f"from {', '.join(left)}. It may remove only values that are in no solution."
+            )
+
+    def _shown(self, values: Values) -> str:
         shown = [f"{var!r} = {var.value(values)}" for var in self.variables[:_MOST_VALUES_SHOWN]]
-        where = ", ".join(shown + ["..."] * (len(self.variables) > len(shown)))
+        return ", ".join(shown + ["..."] * (len(self.variables) > len(shown)))
+
+    def _disagreement(self, values: Values, whole: int, parts: int) -> ModelError:
         if self._base:
             other = f"solvers take it as a plain {self._base.__name__}, which gives {parts}"
             fix = "Derive it from Constraint instead."
@@ -99,7 +147,7 @@ class Audit:
             fix = "Solvers use the parts, so make `decompose` agree with `violation`."
         return ModelError(
             f"{self.rule}: the class {type(self.constraint).__name__} disagrees with itself. "
-            f"At {where}, `violation` gives {whole}, but {other}. {fix}"
+            f"At {self._shown(values)}, `violation` gives {whole}, but {other}. {fix}"
         )
 
     def run(self, samples: int, deadline: float = math.inf) -> None:
@@ -116,8 +164,10 @@ class Audit:
         return values
 
     def _everything(self) -> Iterator[object]:
-        for chosen in itertools.product(*(var.domain for var in self.variables)):
-            yield self.test(self._with(chosen))
+        # A propagator meets other domains each time, so it is worth going round again.
+        for _ in range(_PROPAGATOR_ROUNDS if self._compiler else 1):
+            for chosen in itertools.product(*(var.domain for var in self.variables)):
+                yield self.test(self._with(chosen))
 
     def _sampled(self) -> Iterator[object]:
         for values in self._origins():

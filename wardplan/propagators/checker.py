@@ -16,11 +16,17 @@ Assignment = Values | Sequence[int] | Mapping[Var, int]
 
 
 def as_values(model: Model, assignment: Assignment) -> Values:
-    """A value for every variable, from a mapping or a sequence in the order of creation."""
+    """A value for every variable, from a mapping or a sequence in the order of creation.
+
+    A helper variable that is left out gets its first value.
+    """
+    short = model.helpers and len(assignment) == len(model.variables) - len(model.helpers)
+    if short and not isinstance(assignment, Mapping):
+        assignment = dict(zip(model.decisions, assignment, strict=True))
     if isinstance(assignment, Mapping):
-        if missing := [var for var in model.variables if var not in assignment]:
+        if missing := [var for var in model.decisions if var not in assignment]:
             raise ModelError(f"{missing[0]!r} has no value. Give one to every variable.")
-        assignment = [assignment[var] for var in model.variables]
+        assignment = [assignment.get(var, var.domain[0]) for var in model.variables]
     if len(assignment) != len(model.variables):
         raise ModelError(f"Expected {len(model.variables)} values, got {len(assignment)}.")
     return np.array([whole(value, "a value") for value in assignment], dtype=np.int64)

@@ -15,9 +15,9 @@ from wardplan.core.base import Values
 from wardplan.core.result import Verdict
 from wardplan.core.rules import Cost
 from wardplan.dcsp.repair import Change
+from wardplan.models.calendar import NO_DAYS
+from wardplan.models.figures import Figure, Table
 from wardplan.models.problem import Problem
-from wardplan.reports.figures import figures_of
-from wardplan.reports.figures.parts import Figure, Table
 from wardplan.reports.marks import Marks
 from wardplan.reports.terminal import figure, score
 
@@ -76,7 +76,12 @@ class Report:
         days = self.problem.calendar.days
         year = f" {days[-1].date.year}" * self.problem.calendar.dated
         period = " to ".join(map(str, dict.fromkeys([days[0], days[-1]]))) + year
-        return [period, score(self.verdict.levels, self.verdict.sense), *self.facts]
+        period *= self.problem.calendar is not NO_DAYS
+        return [
+            *filter(None, [period]),
+            score(self.verdict.levels, self.verdict.sense),
+            *self.facts,
+        ]
 
     @property
     def finding(self) -> str:
@@ -89,7 +94,7 @@ class Report:
 
     @cached_property
     def figures(self) -> list[Figure]:
-        found = figures_of(self.problem, self.values, self.verdict)
+        found = self.problem.figures(self.values, self.verdict)
         return [x for x in found if getattr(x, "rows", True) and getattr(x, "lanes", True)]
 
     @cached_property

@@ -7,9 +7,11 @@ from collections.abc import Mapping, Sequence
 from rich.console import Console
 
 from wardplan.dcsp.repair import Change, Repair
+from wardplan.reports.study import proof, summary_table
 from wardplan.reports.terminal import figure, percent, print_lines, print_table, say
 from wardplan.solvers.compare import Comparison, Contender
 from wardplan.solvers.explain.method import Explanation
+from wardplan.solvers.study import Study
 
 
 def print_comparison(console: Console, comparison: Comparison) -> None:
@@ -36,20 +38,14 @@ def print_comparison(console: Console, comparison: Comparison) -> None:
                 f"{r['valid']} of {r['runs']}",
                 figure(r["mean"]),
                 figure(r["spread"]),
-                percent(r["gap"]),
+                *(percent(r[key]) for key in ("gap", "worst_gap", "optimal")),
             ]
             for r in repeated
         ]
-        print_table(
-            console, ["Method", "Valid", "Mean", "Spread", "Mean gap"], rows, right=[1, 2, 3, 4]
-        )
+        headers = ["Method", "Valid", "Mean", "Spread", "Mean gap", "Worst gap", "Optimal"]
+        print_table(console, headers, rows, right=range(1, 7))
     console.print()
-    for item in comparison.results:
-        if item.error or item.violations:
-            say(console, f"{item.result.method}:")
-            print_lines(
-                console, [item.error] if item.error else [v.message for v in item.violations]
-            )
+    _print_troubles(console, comparison.results)
     if len(reference.model.levels) > 1:
         say(
             console,
@@ -69,9 +65,28 @@ def print_comparison(console: Console, comparison: Comparison) -> None:
         say(console, "The optimum is not proved, and there is no bound to give gaps to.")
 
 
+def print_study(console: Console, study: Study) -> None:
+    """Each method's gaps over all the instances."""
+    table = summary_table(study)
+    print_table(console, table.header, table.rows, right=range(1, 6))
+    console.print()
+    _print_troubles(console, study.results)
+    say(console, proof(study))
+
+
+def _print_troubles(console: Console, runs: Sequence[Contender]) -> None:
+    """For each method, its first error or invalid schedule."""
+    troubled = (item for item in reversed(runs) if item.error or item.violations)
+    for method, item in reversed({item.result.method: item for item in troubled}.items()):
+        say(console, f"{method}:")
+        lines = item.error.splitlines() if item.error else [x.message for x in item.violations]
+        print_lines(console, lines)
+
+
 def _row(item: Contender) -> list[str]:
     result = item.result
-    status = "refused" if item.error else "not valid" if item.violations else result.status
+    status: str = "not valid" if item.violations and not item.valid else result.status
+    status = "failed" if "failed" in result.stats else "refused" if item.error else status
     losses = ", ".join(f"{rule} {figure(loss)}" for rule, loss in item.losses.items())
     seed, seconds = ("", "") if item.seed is None else (str(item.seed), f"{result.seconds:.1f}")
     return [
@@ -89,10 +104,9 @@ def print_changes(console: Console, repair: Repair) -> None:
     rows = [(change.what, change.before or "(new)", change.after) for change in repair.changes]
     if rows:
         print_table(console, ["What", "Before", "After"], rows)
-    refused = {r.patient: r.reason for r in repair.schedule or () if getattr(r, "reason", None)}
-    print_lines(console, [f"{name} is refused: {reason}" for name, reason in refused.items()])
-    proof = ", the fewest possible" if repair.stats["least_change_proved"] else ""
-    say(console, f"Changes: {repair.moves}{proof}.\n", "bold")
+    print_lines(console, list(repair.problem.remarks(repair.schedule or ())))
+    least = ", the fewest possible" if repair.stats["least_change_proved"] else ""
+    say(console, f"Changes: {repair.moves}{least}.\n", "bold")
     if repair.earlier:
         say(console, "No repair was found without changing days before the first event:", "bold")
         print_lines(console, [f"{x.what}: {x.before} is now {x.after}" for x in repair.earlier])

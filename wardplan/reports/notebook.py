@@ -7,6 +7,7 @@ from typing import Any
 
 from wardplan.core.errors import ModelError
 from wardplan.core.result import Result
+from wardplan.models.bare import as_problem
 from wardplan.propagators.checker import check
 from wardplan.reports import page
 from wardplan.reports.content import Report
@@ -14,10 +15,11 @@ from wardplan.reports.content import Report
 
 def display(result: Result) -> str:
     """The page, in a frame of its own, so that its styles leave the notebook alone."""
-    if result.problem is None or result.values is None:
+    if result.values is None:
         return f"<pre>{escape(repr(result))}</pre>"
-    verdict = check(result.problem.model, result.values)
-    text = page.render(Report.of(result.problem, result.values, verdict, result.to_json()))
+    problem = as_problem(result.problem or result.model)
+    verdict = check(problem.model, result.values)
+    text = page.render(Report.of(problem, result.values, verdict, result.to_json()))
     style = "width:100%;height:640px;border:0"
     return f'<iframe sandbox srcdoc="{escape(text)}" style="{style}"></iframe>'
 

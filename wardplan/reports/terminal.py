@@ -85,6 +85,11 @@ def print_result(console: Console, result: Result) -> None:
     style, sentence = _STATUS[result.status]
     if result.status == "unknown" and result.stats.get("ended") in _AGENTS_ENDED:
         sentence = _AGENTS_ENDED[result.stats["ended"]]
+    if result.violations:
+        count = result.stats.get("invalid", 1)
+        say(console, f"Invalid schedules from {result.method}: {count}. The last breaks:", "bold")
+        print_lines(console, [violation.message for violation in result.violations])
+        sentence = sentence if result.found else "The method gave no valid schedule."
     say(console, sentence, f"bold {style}")
     facts = [f"{result.seconds:.1f} s by {result.method}"]
     if result.found and result.bound is not None:

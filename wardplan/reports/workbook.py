@@ -9,11 +9,11 @@ from wardplan.core.places import Where
 from wardplan.instances import native
 from wardplan.instances.schedules import as_rows
 from wardplan.instances.sheets.reading import SETTINGS
-from wardplan.instances.sheets.schedule import GRIDS, KEEP, MARK, ORIGINAL, SCHEDULE
+from wardplan.instances.sheets.schedule import KEEP, MARK, ORIGINAL, SCHEDULE
 from wardplan.instances.sheets.writing import HEADER, Book
 from wardplan.models.calendar import Day
+from wardplan.models.figures import Gantt, Grid, Line, Table
 from wardplan.reports.content import Report
-from wardplan.reports.figures.parts import Gantt, Grid, Line, Table
 
 _TITLE_ROWS = 2
 _READ_ONLY = f"For reading only. Make changes on the sheet '{SCHEDULE}'."
@@ -24,7 +24,7 @@ def render(report: Report) -> bytes:
     writer, problem = _Writer(report), report.problem
     rows = as_rows(problem, problem.schedule(report.values))
     grids = [figure for figure in report.figures if isinstance(figure, Grid)]
-    if problem.kind in GRIDS:
+    if problem.grid:
         note = f"To keep a cell, end it with {MARK}. Totals do not follow edits."
         writer.grid(writer.sheet(SCHEDULE, report.title, note), grids.pop(0), editable=True)
     else:
@@ -46,8 +46,10 @@ def render(report: Report) -> bytes:
     return writer.book.finish()
 
 
-def _heading(day: Day) -> str:
+def _heading(day: Day | str) -> str:
     """In words, which a spreadsheet leaves as they are."""
+    if isinstance(day, str):
+        return day
     return str(day.id) if isinstance(day.id, int) else f"{day} {day.date.year}"
 
 
@@ -78,7 +80,7 @@ class _Writer:
         """Each row takes the colour and marks of its bar in the first chart."""
         charts = [figure for figure in self.report.figures if isinstance(figure, Gantt)][:1]
         cells = [bar.cell for chart in charts for _, bars in chart.lanes for bar in bars]
-        keys = [table[0].index(key) for cell in cells[:1] for key in cell.place]
+        keys = [table[0].index(key) for cell in cells[:1] for key in cell.place if key in table[0]]
         styles = {tuple(cell.place.values()): self.style(cell.place, cell.colour) for cell in cells}
         found = [styles.get(tuple(row[i] for i in keys), {}) for row in table[1:]]
         self.book.table(sheet, table, _TITLE_ROWS, found)
@@ -88,7 +90,7 @@ class _Writer:
         # A heading that starts with # is a note, and is not read back.
         totals = [f"# {name}" if editable else name for name in grid.totals]
         before = [grid.across, "# name" if editable else "name", *[KEEP] * editable]
-        header = [*before, *map(_heading, grid.days), *totals]
+        header = [*before, *map(_heading, grid.columns), *totals]
         for column, text in enumerate(header):
             self.book.write(
                 sheet, _TITLE_ROWS, column, text, **HEADER, text_wrap=True, align="center"
@@ -100,9 +102,11 @@ class _Writer:
             )
             self.book.write(sheet, row, 1, line.name)
             for column, (day, cell) in enumerate(
-                zip(grid.days, line.cells, strict=True), len(before)
+                zip(grid.columns, line.cells, strict=True), len(before)
             ):
-                style = self.style(cell.place, cell.colour or "#F1F4F7" * day.is_weekend)
+                style = self.style(
+                    cell.place, cell.colour or "#F1F4F7" * getattr(day, "is_weekend", False)
+                )
                 mark = MARK * bool(editable and self.report.kept.at(cell.place))
                 self.book.write(
                     sheet,
@@ -124,4 +128,4 @@ class _Writer:
         sheet.freeze_panes(_TITLE_ROWS + 1, len(before))
         sheet.repeat_rows(_TITLE_ROWS)
         sheet.repeat_columns(0, 1)
-        sheet.fit_to_pages(-(-len(grid.days) // 35) or 1, 0)
+        sheet.fit_to_pages(-(-len(grid.columns) // 35) or 1, 0)

@@ -41,11 +41,13 @@ class Brief:
             if entry.weight is None and len(entry.scope) == 1:
                 domains.pop(entry.scope.item(), None)
         outlook = Outlook(search.model, [*self.entries, *own], domains, self.hindsight)
-        reserve = _RESERVE * search.remaining
+        reserve = _RESERVE * search.time_left
 
         def hurried() -> bool:
-            if late := search.remaining < reserve:
-                search.stats["soft_rules"] = "not weighed to the end: the time was running out"
+            if late := search.time_left < reserve:
+                search.findings.stats["soft_rules"] = (
+                    "not weighed to the end: the time was running out"
+                )
             return late
 
         outlook.hurried = hurried
@@ -79,7 +81,7 @@ def best_attempt(search: Search, built_in: Collection[Entry], make: Callable[[Br
 
     def attempt(brief: Brief) -> tuple[A, Scored]:
         made = make(brief)
-        return made, scorer.score(made.values.copy(), search.best)
+        return made, search.findings.score(made.values.copy())
 
     def standing(scored: Scored) -> list[int]:
         costs = [scored.score[0], *(0 for _ in scored.costs)]
@@ -91,10 +93,10 @@ def best_attempt(search: Search, built_in: Collection[Entry], make: Callable[[Br
         counting = (entry for entry in added if entry.weight != 0)
         return [x for x in counting if scored.amounts[position[x]] > x.constraint.least()]
 
-    available = search.remaining
+    available = search.time_left
     best, kept = attempt(Brief(wishes))
-    seconds = available - search.remaining
-    search.keep(kept)
+    seconds = available - search.time_left
+    search.findings.keep(kept)
     made, latest, broken = best, kept, dict[Entry, None]()
     for turn in range(1, _MOST_ATTEMPTS):
         now = broken_in(latest)
@@ -106,7 +108,7 @@ def best_attempt(search: Search, built_in: Collection[Entry], make: Callable[[Br
             now += broken_in(scorer.score(earlier, latest))
         # In a repair, what was kept from the old schedule may be at fault.
         mendable = any(looks_ahead(entry) or search.fresh is not None for entry in now)
-        stalled = latest is not kept or search.remaining < 2 * seconds
+        stalled = latest is not kept or search.time_left < 2 * seconds
         if not (hard or mendable) or (kept.valid and stalled):
             break
         broken |= dict.fromkeys(now)
@@ -115,9 +117,9 @@ def best_attempt(search: Search, built_in: Collection[Entry], make: Callable[[Br
         made, latest = attempt(Brief(heeded, Hindsight(earlier, set(broken)), pressing))
         if standing(latest) < standing(kept) and latest.score <= kept.score:
             best, kept = made, latest
-            search.keep(kept)
+            search.findings.keep(kept)
     if wishes and not kept.valid:
         # A wish has led where a hard rule cannot be met, and any schedule is better than none.
         best, kept = attempt(Brief())
-        search.keep(kept)
+        search.findings.keep(kept)
     return best

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from wardplan.core.base import Values
-from wardplan.core.errors import MethodError
+from wardplan.core.errors import MethodError, MethodFailed
 from wardplan.core.model import Model
 from wardplan.core.result import Result, Verdict, Violation, relative_gap
 from wardplan.models.problem import Subject, unwrap
-from wardplan.solvers.registry import share_options
+from wardplan.solvers.registry import Method, MethodLike, find_method, share_options
 from wardplan.solvers.run import Watcher, solve
 
 EXACT = "cpsat"
@@ -21,7 +21,8 @@ EXACT = "cpsat"
 
 @dataclass(frozen=True)
 class Contender:
-    """One run, or one given schedule.
+    """One run, or one given schedule. It also has each attribute of its `result`, such as `status`,
+    `objective`, `method` and `seconds`.
 
     `gap` is a share of the optimum if `proven`, and else of the bound, so the true gap is no
     larger. `losses` has the rules on which it does worse than the reference, and by how much.
@@ -38,6 +39,11 @@ class Contender:
     @property
     def valid(self) -> bool:
         return self.result.found
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "result":
+            raise AttributeError(name)
+        return getattr(self.result, name)
 
     def to_json(self) -> dict[str, Any]:
         own = {name: getattr(self, name) for name in ("valid", "gap", "proven", "seed", "error")}
@@ -61,27 +67,9 @@ class Comparison:
 
     @property
     def summary(self) -> list[dict[str, Any]]:
-        """For each method, the mean and standard deviation over its valid runs."""
-        groups: dict[str, list[Contender]] = {}
-        for item in self.results:
-            groups.setdefault(item.result.method, []).append(item)
-        rows = []
-        for method, runs in groups.items():
-            valid = [run for run in runs if run.valid]
-            objectives = [run.result.levels[0] for run in valid]
-            gaps = [run.gap for run in valid if run.gap is not None]
-            rows.append(
-                {
-                    "method": method,
-                    "runs": len(runs),
-                    "valid": len(valid),
-                    "mean": statistics.fmean(objectives) if valid else None,
-                    "spread": statistics.stdev(objectives) if len(valid) > 1 else None,
-                    "gap": statistics.fmean(gaps) if gaps else None,
-                    "seconds": statistics.fmean(run.result.seconds for run in runs),
-                }
-            )
-        return rows
+        """For each method, a dict with its `runs`, how many were `valid`, the `mean` and `spread`
+        of their objectives, their mean `gap`, `worst_gap`, `optimal` share and mean `seconds`."""
+        return summarise(self.results)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -103,20 +91,23 @@ def given_schedule(model: Model, name: str, values: Values, verdict: Verdict) ->
 
 
 class Run(NamedTuple):
-    method: str
+    method: Method
     seed: int
     options: Mapping[str, Any]
 
     def result(self, subject: Subject, seconds: float, **how: Any) -> Contender:
         try:
             settings = {"time_limit": seconds, "seed": self.seed, "options": self.options, **how}
-            return Contender(solve(subject, self.method, **settings), self.seed)
+            found = solve(subject, self.method, **settings)
+            return Contender(found, self.seed, found.violations)
         except MethodError as error:
             return self.failure(subject, error)
 
     def failure(self, subject: Subject, error: Exception) -> Contender:
+        nothing = Result.nothing(unwrap(subject)[0], self.method.name)
+        crashed = isinstance(error, MethodFailed)
         return Contender(
-            Result.nothing(unwrap(subject)[0], self.method), self.seed, error=str(error)
+            replace(nothing, stats={"failed": True} if crashed else {}), self.seed, error=str(error)
         )
 
 
@@ -144,7 +135,7 @@ def _left(deadline: float, done: Iterable[Contender]) -> float:
 
 def compare(
     subject: Subject,
-    methods: Iterable[str],
+    methods: Sequence[Method],
     given: Sequence[Contender],
     *,
     runner: Runner,
@@ -157,13 +148,53 @@ def compare(
     and starts from the best schedule of the others."""
     deadline = time.monotonic() + time_limit
     model, seeds = unwrap(subject)[0], list(seeds)
-    settings = share_options(list(methods), options)
-    runs = [Run(method, seed, chosen) for method, chosen in settings.items() for seed in seeds]
+    settings = zip(methods, share_options(methods, options), strict=True)
+    runs = [Run(method, seed, chosen) for method, chosen in settings for seed in seeds]
     contenders = [*runner(subject, runs, time_limit), *given]
     valid = [item.result for item in contenders if item.valid]
     best = min(valid, key=_worse_is_larger(model), default=None)
     reference = solve(subject, EXACT, time_limit=_left(deadline, contenders), hint=best, **how)
     return _judge(model, reference, contenders)
+
+
+def find_methods(methods: Iterable[MethodLike] | MethodLike, subject: Subject) -> list[Method]:
+    """Each method once, under a name of its own. Text may list several, with commas."""
+    if isinstance(methods, str):
+        methods = [name.strip() for name in methods.split(",") if name.strip()]
+    found: dict[str, Method] = {}
+    for given in dict.fromkeys(methods if isinstance(methods, Iterable) else [methods]):
+        method = find_method(given, unwrap(subject)[1])
+        names = (f"{method.name} {n}" if n > 1 else method.name for n in range(1, len(found) + 2))
+        name = next(name for name in names if name not in found)
+        found[name] = replace(method, name=name)
+    return list(found.values())
+
+
+def summarise(contenders: Iterable[Contender]) -> list[dict[str, Any]]:
+    """A row for each method. Means are over its valid runs, and `optimal` is the share that
+    reached the optimum, of its runs where that is proved."""
+    groups: dict[str, list[Contender]] = {}
+    for item in contenders:
+        groups.setdefault(item.result.method, []).append(item)
+    rows = []
+    for method, runs in groups.items():
+        objectives = [run.result.levels[0] for run in runs if run.valid]
+        gaps = [run.gap for run in runs if run.gap is not None]
+        judged = [run.gap == 0 for run in runs if run.proven]
+        rows.append(
+            {
+                "method": method,
+                "runs": len(runs),
+                "valid": len(objectives),
+                "mean": statistics.fmean(objectives) if objectives else None,
+                "spread": statistics.stdev(objectives) if len(objectives) > 1 else None,
+                "gap": statistics.fmean(gaps) if gaps else None,
+                "worst_gap": max(gaps, default=None),
+                "optimal": statistics.fmean(judged) if judged else None,
+                "seconds": statistics.fmean(run.result.seconds for run in runs),
+            }
+        )
+    return rows
 
 
 def _worse_is_larger(model: Model) -> Callable[[Result], list[float]]:
@@ -181,7 +212,7 @@ def _judge(model: Model, reference: Result, contenders: Sequence[Contender]) -> 
 
     def judged(item: Contender) -> Contender:
         if not item.valid:
-            return item
+            return replace(item, proven=proven)
         excess = {rule: sign * (cost - standard[rule]) for rule, cost in item.result.costs.items()}
         losses = {r: round(x, 9) for r, x in sorted(excess.items(), key=lambda x: -x[1]) if x > 0}
         gap = relative_gap(item.result.objective, bound, model.sense)

@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from wardplan.core.base import Constraint, Values
+from wardplan.core.errors import Unsuitable
 from wardplan.core.intervals import Cumulative, NoOverlap
 from wardplan.propagators.placement import placement_of
 from wardplan.propagators.scoring import Scored
 from wardplan.solvers.cpsat.program import QUICK, Program
 from wardplan.solvers.cpsat.relaxation import Relaxation
 from wardplan.solvers.portfolio import Arm
-from wardplan.solvers.search import Search, Unsuitable
+from wardplan.solvers.search import Search
 
 _WHOLE = 1e-4
 # How much chance there is in the choice of the value to round up.
@@ -56,13 +57,13 @@ class Diver:
     def step(self, search: Search) -> None:
         """After the first, a dive keeps a random part of the best schedule."""
         self._relaxation.release()
-        if self._dives and search.best:
-            self._keep_part(search, search.best.values)
+        if self._dives and search.findings.best:
+            self._keep_part(search, search.findings.best.values)
         self._dives += 1
-        search.count("dives")
+        search.findings.count("dives")
         if (values := self._dive(search)) is not None:
-            found = search.scorer.score(values, search.best)
-            search.keep(found if found.valid else self._mend(search, found))
+            found = search.scorer.score(values, search.findings.best)
+            search.findings.keep(found if found.valid else self._mend(search, found))
 
     def _keep_part(self, search: Search, values: Values) -> None:
         structure = search.structure
@@ -76,7 +77,7 @@ class Diver:
         last = None
         while True:
             solution = self._relaxation.solve(search)
-            cutoff = search.best.costs[0] - 0.5 if search.best else np.inf
+            cutoff = search.findings.best.costs[0] - 0.5 if search.findings.best else np.inf
             if solution is None or self._objective.at(solution) > cutoff:
                 if last is None:
                     return None

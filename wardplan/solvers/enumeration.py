@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from wardplan.core.result import Result
 from wardplan.models.problem import Subject
-from wardplan.solvers.run import checked_result, new_search, supervise
+from wardplan.solvers.run import new_search, supervise
 from wardplan.solvers.search import Search
 
 
@@ -31,9 +31,9 @@ def all_solutions(
         for values in every_solution(search):
             if len(found.results) == limit:
                 return
-            found.results.append(checked_result(search, "python-constraint", "feasible", values))
+            found.results.append(search.result("feasible", values))
             search.tick()
         found = replace(found, complete=True)
 
-    supervise(new_search(subject, time_limit, workers=1), collect)
+    supervise(new_search(subject, time_limit, workers=1, method="python-constraint"), collect)
     return found

@@ -7,7 +7,8 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from wardplan.solvers.search import Search, Unsuitable
+from wardplan.core.errors import Unsuitable
+from wardplan.solvers.search import Search
 
 # The part of the time that follows the gains. The rest is shared out regardless.
 _EARNED = 0.7
@@ -46,17 +47,17 @@ class Portfolio:
     def run(self, search: Search) -> None:
         """Work as one worker until the search is over."""
         view = search.within(workers=1)
-        while not search.over and (arm := self._pick(search.focus == 1)):
-            started, credit = time.monotonic(), search.gains()
+        while not search.stopped and (arm := self._pick(search.focus == 1)):
+            started, credit = time.monotonic(), search.findings.gains()
             view.attempt(arm.take_turn)
-            seconds, gain = time.monotonic() - started, search.gains() - credit
+            seconds, gain = time.monotonic() - started, search.findings.gains() - credit
             with self._lock:
                 arm.busy = arm.busy - 1
                 arm.seconds = arm.seconds + seconds
                 arm.gain = arm.gain + gain
-                spent = search.stats.setdefault("seconds_by_step", {})
+                spent = search.findings.stats.setdefault("seconds_by_step", {})
                 spent[arm.name] = round(spent.get(arm.name, 0) + seconds, 3)
-                gained = search.stats.setdefault("gain_by_step", {})
+                gained = search.findings.stats.setdefault("gain_by_step", {})
                 gained[arm.name] = gained.get(arm.name, 0) + gain
 
     def _pick(self, first_level: bool) -> Arm | None:

@@ -1,122 +1,157 @@
-"""The one table of methods. Each is imported only when it is used."""
+"""Finds a method by its name, file or function, and binds its settings."""
 
 from __future__ import annotations
 
-import pkgutil
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+import inspect
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
-from wardplan.core.errors import MethodError, suggest
-from wardplan.core.options import coerce_options, default_options
+from wardplan.core import plugins
+from wardplan.core.errors import MethodError, Unsuitable, suggest
+from wardplan.core.options import Typed, annotations_of, coerce_options, default_options
+from wardplan.instances.code_files import is_code, load_function
+from wardplan.instances.registry import own, problem_types
+from wardplan.models.problem import Problem
+from wardplan.solvers.calling import call, is_ours, parameters_of
+from wardplan.solvers.search import Search
 
-if TYPE_CHECKING:
-    from wardplan.solvers.search import Search
+Function = TypeVar("Function", bound=Callable[..., Any])
+# The setting that turns off a problem's own version of a method.
+_GENERAL = "general"
+
+
+def by_agents(function: Function) -> Function:
+    """Mark `function` as a method whose agents can be put on a cluster."""
+    vars(function)["has_agents"] = True
+    return function
 
 
 @dataclass(frozen=True)
 class Method:
-    """`target` names a function of a Search, whose keyword arguments are the method's options."""
+    """A function that returns or yields schedules, under the name that results give it."""
 
-    target: str
-    summary: str
+    name: str
+    function: Callable[..., Any]
+
+    @property
+    def summary(self) -> str:
+        """The first paragraph of its docstring."""
+        return " ".join((inspect.getdoc(self.function) or "").split("\n\n")[0].split())
 
     @property
     def has_agents(self) -> bool:
-        return self.target.startswith("distributed.")
+        """Whether it takes a cluster."""
+        return bool(getattr(self.function, "has_agents", False))
 
     @property
-    def function(self) -> Callable[..., None]:
-        function: Callable[..., None] = pkgutil.resolve_name(f"wardplan.{self.target}")
-        return function
+    def takes_any_setting(self) -> bool:
+        """A user's method may read `run.options`, whose keys we cannot know."""
+        return not is_ours(self.function) and parameters_of(self.function).run is not None
+
+    def versions(self) -> Iterator[tuple[str, Callable[..., Any]]]:
+        """Each problem's own version of this method, after that problem's kind."""
+        for kind in problem_types() if is_ours(self.function) else ():
+            if self.name in own(kind, "methods"):
+                yield kind.kind, plugins.resolve(kind.methods[self.name])
+
+    def settings(self) -> dict[str, Any]:
+        """Its settings and those of its versions, each with its default."""
+        found = default_options(self.function)
+        for _, version in self.versions():
+            found = {**default_options(version), **found, _GENERAL: False}
+        return found
 
 
-METHODS = {
-    "auto": Method("solvers.auto:auto", "Picks and combines the methods below."),
-    "cpsat": Method("solvers.cpsat.method:cpsat", "Exact search with OR-Tools CP-SAT."),
-    "lns": Method("solvers.lns.method:lns", "Re-solves one part at a time; for large models."),
-    "anneal": Method("solvers.anneal.method:anneal", "Compiled simulated annealing."),
-    "pricing": Method(
-        "solvers.pricing.method:pricing", "Column generation by owner, with a bound."
-    ),
-    "minizinc": Method("solvers.minizinc.method:minizinc", "Exact search with a MiniZinc solver."),
-    "python-constraint": Method(
-        "solvers.python_constraint.method:python_constraint",
-        "Plain backtracking, for small models.",
-    ),
-    "fc-cbj": Method("dcsp.complete:fc_cbj", "Forward checking with backjumping and nogoods."),
-    "gira": Method("dcsp.complete:gira", "FC-CBJ with random restarts and a growing cutoff."),
-    "local-changes": Method(
-        "dcsp.anytime:local_changes", "Makes room by moving what is in the way."
-    ),
-    "least-change": Method(
-        "dcsp.least_change:least_change", "The exact repair; `auto` in `repair`."
-    ),
-    "fifo": Method("heuristics.queues:fifo", "Appointments: a queue by priority and arrival."),
-    "fcfs": Method("heuristics.queues:fcfs", "Appointments: first come, first slot."),
-    "fcrs": Method("heuristics.queues:fcrs", "Appointments: first come, random slot."),
-    "least-increment": Method(
-        "heuristics.least_increment:least_increment", "Appointments: the cheapest patient next."
-    ),
-    "hill-climb": Method(
-        "heuristics.least_increment:hill_climb", "Appointments: swaps pairs while that pays."
-    ),
-    "dispatch": Method(
-        "heuristics.dispatch.method:dispatch", "Teams: the four stages, each by its heuristic."
-    ),
-    "abt": Method("distributed.methods:abt", "Agents: asynchronous backtracking on hard rules."),
-    "sync-abb": Method("distributed.methods:sync_abb", "Agents: complete branch and bound."),
-    "dsa": Method("distributed.methods:dsa", "Agents: each improves its own part, by chance."),
-    "mgm": Method("distributed.methods:mgm", "Agents: the one that gains most moves."),
-    "agc": Method("distributed.methods:agc", "Agents: selfish moves, within others' bounds."),
-    "sm-agc": Method("distributed.methods:sm_agc", "Agents: AGC that heeds others' preferences."),
-    "qrdsa": Method("distributed.methods:qrdsa", "Surgery day: wards ask, and services answer."),
-    "mpaex": Method("distributed.methods:mpaex", "Appointments: exchanges that harm nobody."),
-    "wards-alone": Method("distributed.methods:wards_alone", "Transport: each ward by itself."),
-    "negotiate-pool": Method(
-        "distributed.methods:negotiate_pool", "Transport: a centre picks from pools of rosters."
-    ),
-    "negotiate-sync": Method(
-        "distributed.methods:negotiate_sync", "Transport: a centre asks for one change at a time."
-    ),
-    "negotiate-concurrent": Method(
-        "distributed.methods:negotiate_concurrent", "Transport: a centre asks for several at once."
-    ),
-    "negotiate-managers": Method(
-        "distributed.methods:negotiate_managers", "Transport: a manager asks for each line."
-    ),
-    "negotiate-market": Method(
-        "distributed.methods:negotiate_market", "Transport: wards ask, and bid with tokens."
-    ),
-}
+MethodLike = str | Callable[..., Any] | Method
 
 
-def _find(name: str) -> Callable[..., None]:
-    if name not in METHODS:
-        raise MethodError(f"There is no method {name!r}. {suggest(name, METHODS)}")
-    return METHODS[name].function
+def method_names() -> list[str]:
+    """The methods that are installed."""
+    return list(plugins.registered(plugins.METHODS))
 
 
-def share_options(names: Sequence[str], options: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+def find_method(method: MethodLike, problem: Problem[Any] | None = None) -> Method:
+    """The method that is a function, `FILE.py:FUNCTION`, or a name of ours or of the problem's."""
+    if isinstance(method, Method):
+        return method
+    if callable(method):
+        inner = getattr(method, "func", method)
+        return Method(getattr(inner, "__name__", type(inner).__name__), method)
+    if not isinstance(method, str):
+        raise MethodError(f"A method is a name or a function, not {method!r}.")
+    file, _, name = method.rpartition(":")
+    if is_code(file):
+        return Method(method, load_function(file, name))
+    known = {**(problem.methods if problem else {}), **plugins.registered(plugins.METHODS)}
+    if method not in known:
+        fix = f"Name the function too: {method}:greedy." if is_code(method) else None
+        raise MethodError(f"There is no method {method!r}. {fix or suggest(method, known)}")
+    return Method(method, plugins.resolve(known[method]))
+
+
+def share_options(methods: Sequence[Method], options: Mapping[str, Any]) -> list[dict[str, Any]]:
     """For each method, the options that it takes. Every option must suit at least one."""
-    known = {name: default_options(_find(name)) for name in names}
     given = {key.replace("-", "_"): value for key, value in options.items()}
-    everything = {key for keys in known.values() for key in keys}
+    known = [given if x.takes_any_setting or not given else x.settings() for x in methods]
+    everything = {key for keys in known for key in keys}
     for key in given.keys() - everything:
         raise MethodError(f"None of the methods has a setting {key!r}. {suggest(key, everything)}")
-    shares = {name: {k: v for k, v in given.items() if k in keys} for name, keys in known.items()}
-    for name, share in shares.items():
-        prepare(name, share)
-    return shares
+    return [{key: value for key, value in given.items() if key in keys} for keys in known]
 
 
-def prepare(name: str, options: Mapping[str, Any], cluster: Any = None) -> Callable[[Search], None]:
-    """The named method with its options checked and bound."""
-    function = _find(name)
-    if cluster is not None and not METHODS[name].has_agents:
+def prepare(
+    method: MethodLike,
+    options: Mapping[str, Any],
+    problem: Problem[Any] | None = None,
+    cluster: Any = None,
+) -> Callable[[Search], None]:
+    """The method as a step of a search, with its options checked and bound."""
+    found = find_method(method, problem)
+    given = {key.replace("-", "_"): value for key, value in options.items()}
+    found = _for_problem(found, given, problem)
+    if cluster is not None and not found.has_agents:
         raise MethodError(
-            f"{name} has no agents to put on a cluster. Leave the cluster out, or use a method "
-            "such as dsa."
+            f"{found.name} has no agents to put on a cluster. Leave the cluster out, use a method "
+            "such as dsa, or spread its runs with `compare`."
         )
-    return partial(function, **coerce_options(function, options, f"The method {name}"))
+    free = given.keys() - default_options(found.function).keys() if found.takes_any_setting else ()
+    declared = {key: value for key, value in given.items() if key not in free}
+    bound = coerce_options(found.function, declared, f"The method {found.name}")
+    _check_kind(found, problem)
+    others = {k: x.guessed() if isinstance(x, Typed) else x for k, x in given.items() if k in free}
+    return partial(call, found.name, found.function, bound, others)
+
+
+def _for_problem(method: Method, given: dict[str, Any], problem: Problem[Any] | None) -> Method:
+    """The version to run. The settings of other versions are taken out of `given`."""
+    version = problem.methods.get(method.name) if problem and is_ours(method.function) else None
+    if _GENERAL in given and (version or any(method.versions())):
+        subject = f"The method {method.name}"
+        if coerce_options(_choice, {_GENERAL: given.pop(_GENERAL)}, subject)[_GENERAL]:
+            version = None
+    chosen = replace(method, function=plugins.resolve(version)) if version else method
+    strangers = given.keys() - default_options(chosen.function).keys()
+    for kind, other in method.versions() if strangers else ():
+        defaults = default_options(other)
+        theirs = {key: given.pop(key) for key in strangers & defaults.keys() & given.keys()}
+        for key, value in coerce_options(other, theirs, f"The method {method.name}").items():
+            if value != defaults[key.rstrip("_")]:
+                raise Unsuitable(f"`{key}` is a setting of the {kind} protocol only.")
+    return chosen
+
+
+def _choice(*, general: bool = False) -> None:
+    """Declares the type of the setting."""
+
+
+def _check_kind(method: Method, problem: Problem[Any] | None) -> None:
+    """A method whose first parameter is annotated with a problem's class takes only those."""
+    wanted = annotations_of(method.function).get(parameters_of(method.function).problem or "")
+    is_kind = isinstance(wanted, type) and issubclass(wanted, Problem) and hasattr(wanted, "kind")
+    # By name, since a file that is run twice makes its classes twice.
+    kinds = {getattr(base, "kind", None) for base in type(problem).__mro__}
+    if is_kind and wanted and wanted.kind not in kinds:
+        fix = "For agents, use dsa, mgm or agc." if method.has_agents else "Use auto, lns or cpsat."
+        raise Unsuitable(f"{method.name} takes only {wanted.kind} problems. {fix}")

@@ -3,17 +3,48 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from wardplan.core.base import Values
-from wardplan.models.problem import Stage
-from wardplan.solvers.registry import prepare
+from wardplan.core.errors import Unsuitable
+from wardplan.models.guidance import QuickStart, Stage, Staged
+from wardplan.solvers.registry import MethodLike, prepare
 from wardplan.solvers.search import Search
 
 
+def stages_of(search: Search) -> Sequence[Stage]:
+    """The problem's stages. They know nothing of helper variables, so with those there are none."""
+    problem: object = search.problem
+    if not isinstance(problem, Staged) or search.model.helpers:
+        return ()
+    return search.shared(Staged, problem.stages)
+
+
+def run_starters(search: Search, share: float = 1) -> None:
+    """Run the problem's quick heuristics, each for at most this share of the time left."""
+    findings = search.findings
+    problem: object = search.problem
+    for starter in problem.starters if isinstance(problem, QuickStart) else ():
+        stats, before = dict(findings.stats), findings.best
+
+        def step(view: Search, starter: MethodLike = starter) -> None:
+            with suppress(Unsuitable):
+                prepare(starter, {}, view.problem)(view)
+
+        search.within(share * search.time_left).attempt(step)
+        # A starter's own counts would be taken for those of the whole search.
+        findings.stats = stats | {k: x for k, x in findings.stats.items() if k == "interrupted"}
+        findings.rejected = ()
+        # What agents agree on replaces even a better schedule.
+        if before:
+            findings.keep(before)
+
+
 def offers_moves(search: Search) -> bool:
-    stages = search.problem.stages() if search.problem else ()
+    """Whether every stage has moves of its own to anneal by."""
+    stages = stages_of(search)
     return bool(stages) and all(stage.moves for stage in stages)
 
 
@@ -27,14 +58,12 @@ def _stage_of(search: Search, stages: Sequence[Stage]) -> Values:
 
 def up_to(search: Search, turn: int) -> Search:
     """A relaxation: the hard rules and first level's costs that speak of no later stage."""
-    assert search.problem
-    later = _stage_of(search, search.problem.stages()) > turn
+    later = _stage_of(search, stages_of(search)) > turn
     pairs = zip(search.scorer.entries, search.scorer.rank, strict=True)
     model = search.model.only(x for x, rank in pairs if rank <= 1 and not later[x.scope].any())
     model.scale = search.model.scale
-    inner = search.fork(model, search.start_values())
-    inner.problem, inner.structure.domains = None, search.structure.domains
-    inner.findings.stats = search.stats
+    inner = search.fork(model, search.start_values(), domains=search.structure.domains)
+    inner.findings.stats = search.findings.stats
     return inner
 
 
@@ -43,11 +72,11 @@ def bound_by_first_stage(search: Search, exact: Callable[[Search], None]) -> Non
     inner, scorer = up_to(search, 0), search.scorer
     inner.attempt(exact)
     if inner.findings.infeasible:
-        search.prove_infeasible()
+        search.findings.prove_infeasible()
     elif (bound := inner.findings.bounds[0]) is not None:
         inside = set(inner.model.entries)
         rest = (i for i in scorer.of_rank(1) if scorer.entries[i] not in inside)
-        search.prove_bound(
+        search.findings.prove_bound(
             bound + sum(scorer.factor[i] * scorer.entries[i].constraint.least() for i in rest)
         )
 
@@ -56,7 +85,6 @@ def stage_search(search: Search, stages: Sequence[Stage], turn: int, values: Val
     """The rules whose last variable is in this stage, with every other variable as in `values`."""
     stage_of = _stage_of(search, stages)
     own = [entry for entry in search.model.entries if stage_of[entry.scope].max(initial=0) == turn]
-    inner = search.fork(search.model.only(own), values)
     domains, narrowed = list(search.structure.domains), stages[turn].domains(values)
     for var in search.model.variables:
         if stage_of[var.index] != turn:
@@ -65,21 +93,18 @@ def stage_search(search: Search, stages: Sequence[Stage], turn: int, values: Val
             domains[var.index] = (
                 tuple(x for x in narrowed[var] if x in domains[var.index]) or domains[var.index]
             )
-    inner.problem, inner.structure.domains = None, domains
-    return inner
+    return search.fork(search.model.only(own), values, domains=domains)
 
 
 def _completed(search: Search, settled: Sequence[Stage], values: Values) -> Values | None:
     """The problem's quick heuristics plan the later stages anew, on these as they are."""
-    assert search.problem
-    inner, domains = search.fork(search.model.copy(), values), list(search.structure.domains)
+    domains = list(search.structure.domains)
     for var in (var for stage in settled for var in stage.variables):
         domains[var.index] = (var.value(values),)
-    inner.problem, inner.structure.domains = search.problem, domains
-    inner.keep(inner.scorer.score(values))
-    for name in search.problem.starters:
-        inner.attempt(prepare(name, {}))
-    return inner.best.values if inner.best else None
+    inner = search.fork(search.model, values, domains=domains, problem=search.problem)
+    inner.findings.keep(inner.scorer.score(values))
+    run_starters(inner)
+    return inner.findings.best.values if inner.findings.best else None
 
 
 def in_stages(search: Search, stages: Sequence[Stage], method: Callable[[Search], None]) -> None:
@@ -89,19 +114,19 @@ def in_stages(search: Search, stages: Sequence[Stage], method: Callable[[Search]
     """
     values = search.start_values()
     for turn, stage in enumerate(stages):
-        share = search.within(search.remaining / (len(stages) - turn))
+        share = search.within(search.time_left / (len(stages) - turn))
         inner = stage_search(share, stages, turn, values)
         # With no heuristic, what was planned on an earlier stage's old outcome may not fit now.
         blank, own = values.copy(), [var.index for var in stage.variables]
         blank[own] = search.structure.nearest(None)[own]
         for start in values, blank:
-            inner.keep(inner.scorer.score(inner.structure.nearest(start)))
+            inner.findings.keep(inner.scorer.score(inner.structure.nearest(start)))
         inner.attempt(method)
         if turn == 0 and inner.findings.infeasible:
-            search.prove_infeasible()
-        if inner.best is None:
+            search.findings.prove_infeasible()
+        if inner.findings.best is None:
             return
-        if (inner.best.values != values).any():
-            values = inner.best.values
+        if (inner.findings.best.values != values).any():
+            values = inner.findings.best.values
             if (whole := _completed(search, stages[: turn + 1], values)) is not None:
-                values = search.offer(whole).values
+                values = search.findings.offer(whole).values

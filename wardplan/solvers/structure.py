@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -28,8 +28,10 @@ _WIDEST_LISTED = 10_000
 class Structure:
     """One partition of a model, for everything that splits it."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, domains: Sequence[Domain] | None = None) -> None:
         self.model = model
+        if domains is not None:
+            self.domains = list(domains)
 
     @cached_property
     def domains(self) -> list[Domain]:

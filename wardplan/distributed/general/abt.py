@@ -209,31 +209,33 @@ def asynchronous_backtracking(search: Search, rounds: int | None, delay: int) ->
     """Meet the hard rules. Then take soft rules as hard too, the weightiest first, until they
     cannot all be met."""
     values = _satisfy(search, rounds, delay)
-    search.stats["verdict"] = "infeasible" if values is None else "solved"
+    search.findings.stats["verdict"] = "infeasible" if values is None else "solved"
     if values is None:
-        search.prove_infeasible()
+        search.findings.prove_infeasible()
         return
-    search.offer(values)
-    search.prove_floors()
+    search.findings.offer(values)
+    search.findings.prove_floors()
     wishes = [x for x in search.model.entries if x.weight and not isinstance(x.constraint, Cost)]
     hard = [entry for entry in search.model.entries if entry.weight is None]
-    patience = _PATIENCE + 4 * search.stats["rounds"]
+    patience = _PATIENCE + 4 * search.findings.stats["rounds"]
     while values is not None and (broken := [x for x in wishes if x.constraint.violation(values)]):
         search.tick()
         bar = min(map(_importance, broken))
         firm = (replace(x, weight=None, owner=None) for x in wishes if _importance(x) <= bar)
         stricter = search.fork(search.model.only([*hard, *firm]), values)
-        left = patience if rounds is None else min(patience, rounds - search.stats["rounds"])
+        left = (
+            patience if rounds is None else min(patience, rounds - search.findings.stats["rounds"])
+        )
         try:
             values = _satisfy(stricter, left, delay)
         finally:
             for name in "rounds", "messages", "nclo":
-                search.count(name, stricter.stats.get(name, 0))
-            kinds = Counter(search.stats["messages_by_kind"])
-            kinds.update(stricter.stats.get("messages_by_kind", {}))
-            search.stats["messages_by_kind"] = dict(kinds)
+                search.findings.count(name, stricter.findings.stats.get(name, 0))
+            kinds = Counter(search.findings.stats["messages_by_kind"])
+            kinds.update(stricter.findings.stats.get("messages_by_kind", {}))
+            search.findings.stats["messages_by_kind"] = dict(kinds)
         if values is not None:
-            search.offer(values)
+            search.findings.offer(values)
 
 
 def _importance(entry: Entry) -> tuple[int, Fraction]:
@@ -244,7 +246,7 @@ def _satisfy(search: Search, rounds: int | None, delay: int) -> Values | None:
     """Values that meet the hard rules, or None if there are none."""
     parts = split(search.structure, tick=search.tick).parts
     order, observer = list(parts), Observer(search)
-    start = None if search.best is None and search.hint is None else search.start_values()
+    start = None if search.findings.best is None and search.hint is None else search.start_values()
     agents = [AbtAgent(name, part, order, start, search.seed) for name, part in parts.items()]
     with running(agents, observer, rounds, delay) as network:
         network.announce(order[:1], Start())

@@ -194,11 +194,11 @@ def coordinate_gains(search: Search, rounds: int | None, delay: int, terms: Coop
     agents = [AgcAgent(n, part, observer.values, search.seed, terms) for n, part in parts.items()]
     for agent in agents:
         # A valid schedule to start from is the baseline, unless something new has come up.
-        agent.selfish_moves = int(search.best is None or bool(search.fresh))
+        agent.selfish_moves = int(search.findings.best is None or bool(search.fresh))
     with running(agents, observer, rounds, delay) as network:
         network.run(watch=False)
         network.look()
-        search.stats["baseline"] = private_costs(parts, observer.values)
+        search.findings.stats["baseline"] = private_costs(parts, observer.values)
         network.announce(parts, Begin())
         network.run()
 

@@ -139,4 +139,4 @@ def branch_and_bound(search: Search, rounds: int | None, delay: int) -> None:
         network.announce(order[:1], Cpa({}, (0,) * len(search.model.levels), None))
         network.run()
     if EXHAUSTED in observer.news:
-        search.prove_exhausted()
+        search.findings.prove_exhausted()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 from wardplan.core.errors import Fault
 from wardplan.instances.sheets.asides import without_asides
@@ -15,31 +15,12 @@ from wardplan.instances.sheets.reading import SheetReader
 from wardplan.instances.sheets.shapes import Shape
 from wardplan.instances.sheets.sheet import Cells, Sheet, column_letters, heading
 from wardplan.models.data import NUMERIC_DATE, parse_date
+from wardplan.models.forms import GridForm
 
 SCHEDULE, KEEP, KEPT_BLANK, GRID_DAYS = "schedule", "keep", "kept_blank", "grid_days"
 # The hidden sheet of a workbook that has the schedule as it was before any edit.
 ORIGINAL = "as solved"
 MARK = "*"
-
-
-def _stints(cell: str, ids: Collection[str]) -> list[dict[str, str]]:
-    is_off = cell.casefold() in ("off", "-", ".", "") and cell not in ids
-    parts = () if is_off else cell.split("+")
-    stints = (part.partition(":") for part in parts)
-    return [{"shift": s.strip()} | ({"task": t.strip()} if t else {}) for s, _, t in stints]
-
-
-class GridForm(NamedTuple):
-    """`across` names a row of the grid, and `entries` reads a cell."""
-
-    across: str
-    entries: Callable[[str, Collection[str]], list[dict[str, str]]]
-
-
-GRIDS = {
-    "roster": GridForm("person", _stints),
-    "blocks": GridForm("room", lambda cell, _: [{"ward": cell}] if cell else []),
-}
 
 
 def _is_day(cell: Any) -> bool:
@@ -52,7 +33,7 @@ def _is_day(cell: Any) -> bool:
 def read_schedule_sheet(
     reader: SheetReader,
     sheet: Sheet,
-    kind: str,
+    grid: GridForm | None,
     row: Shape,
     ids: Collection[str],
     is_known: Callable[[str], bool],
@@ -62,7 +43,7 @@ def read_schedule_sheet(
     `ids` are those that a cell may end in, so that one that ends in * is not taken for kept.
     `is_known` says if the problem has something of that name, so that its row is no total.
     """
-    grid, tree = GRIDS.get(kind), reader.document.tree
+    tree = reader.document.tree
     tree[SCHEDULE], tree[KEPT_BLANK] = [], []
 
     def known(cell: Any) -> bool:

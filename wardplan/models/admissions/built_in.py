@@ -6,11 +6,19 @@ from collections.abc import Iterator
 from itertools import combinations, product
 from typing import TYPE_CHECKING
 
-from wardplan.core.arithmetic import maximum, minimum, total
-from wardplan.core.base import Clause
-from wardplan.core.counting import count, distinct_count, element, weighted_count
-from wardplan.core.places import MINUTES
-from wardplan.core.rules import Rule, cost, rule
+from wardplan import (
+    Rule,
+    cost,
+    count,
+    distinct_count,
+    element,
+    maximum,
+    minimum,
+    rule,
+    total,
+    weighted_count,
+)
+from wardplan.models import MINUTES, Clause
 from wardplan.models.admissions.data import Weights
 
 if TYPE_CHECKING:

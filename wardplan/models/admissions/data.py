@@ -6,10 +6,20 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from wardplan.models import (
+    Amount,
+    Data,
+    Date,
+    DayLabel,
+    Id,
+    InMinutes,
+    Many,
+    Minutes,
+    Name,
+    Terms,
+    Weight,
+)
 from wardplan.models.admissions.catalogue import CatalogueRule
-from wardplan.models.calendar import DayLabel
-from wardplan.models.data import Amount, Data, Date, Id, Many, Minutes, Terms, Weight
-from wardplan.models.marks import InMinutes, Name
 
 Days = Annotated[int, Field(ge=1, le=366)]
 Series = Annotated[Many[Amount], Field(min_length=1)]

@@ -6,10 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from wardplan.core.errors import Fault
+from wardplan.models import Fault, plain, selecting_nothing, unused
 from wardplan.models.admissions.data import Patient, Person
-from wardplan.models.names import plain, unused
-from wardplan.models.selection import selecting_nothing
 
 if TYPE_CHECKING:
     from wardplan.models.admissions.problem import Admissions

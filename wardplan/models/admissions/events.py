@@ -7,14 +7,24 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
-from wardplan.core.errors import Fault, InputError
+from wardplan import InputError
+from wardplan.models import (
+    Data,
+    Disturbance,
+    Events,
+    Fault,
+    Id,
+    Terms,
+    Timeline,
+    collect,
+    id_taken,
+    note,
+    now_in_minutes,
+    refuse,
+    unknown,
+)
 from wardplan.models.admissions.data import Days, Patient, Placement
 from wardplan.models.admissions.doubts import newcomer_doubts
-from wardplan.models.data import Data, Id, Terms, unknown
-from wardplan.models.events import Disturbance, Events, id_taken, now_in_minutes
-from wardplan.models.notes import note
-from wardplan.models.selection import collect, refuse
-from wardplan.models.timeline import Timeline
 
 if TYPE_CHECKING:
     from wardplan.models.admissions.problem import Admissions

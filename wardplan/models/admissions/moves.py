@@ -5,8 +5,7 @@ from __future__ import annotations
 from itertools import product
 from typing import TYPE_CHECKING
 
-from wardplan.models.moves import Gets, Item, Items, Move, Need
-from wardplan.models.problem import Stage
+from wardplan.models import Gets, Item, Items, Move, Need, Stage
 
 if TYPE_CHECKING:
     from wardplan.models.admissions.problem import Admissions

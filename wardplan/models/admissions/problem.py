@@ -3,17 +3,44 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
-from wardplan.core.arithmetic import total
-from wardplan.core.base import Clause, Condition, Expr, Values
-from wardplan.core.errors import Fault, InputError
-from wardplan.core.model import Entry, Model
-from wardplan.core.result import Violation
-from wardplan.core.rules import Rule
-from wardplan.core.tables import Load, Tally
-from wardplan.core.variables import Var
-from wardplan.models.admissions import built_in, events, moves, schedule
+from wardplan import (
+    Condition,
+    Expr,
+    InputError,
+    Load,
+    Model,
+    Rule,
+    Tally,
+    Var,
+    Verdict,
+    Violation,
+    total,
+)
+from wardplan.models import (
+    BEGUN,
+    Calendar,
+    Clause,
+    Day,
+    Directory,
+    Disturbance,
+    Entry,
+    Fault,
+    Format,
+    Problem,
+    Selection,
+    Stage,
+    Values,
+    ambiguous_names,
+    collect,
+    pin_value,
+    refuse,
+    unknown,
+)
+from wardplan.models.admissions import built_in, events, figures, moves, schedule
 from wardplan.models.admissions.data import (
     Duty,
     Hospital,
@@ -26,13 +53,9 @@ from wardplan.models.admissions.data import (
 )
 from wardplan.models.admissions.doubts import doubts
 from wardplan.models.admissions.stays import Admission, Stay
-from wardplan.models.calendar import Calendar, Day
-from wardplan.models.data import unknown
-from wardplan.models.events import BEGUN, Disturbance
-from wardplan.models.pins import pin_value
-from wardplan.models.problem import Problem, Stage
-from wardplan.models.selection import Directory, Selection, ambiguous_names, collect, refuse
+from wardplan.models.figures import Figure
 
+_JSON = r"\A\s*\{[\s\S]*"
 _LISTS = "rooms", "theatres", "surgeons", "nurses", "occupants", "patients"
 
 
@@ -43,6 +66,23 @@ class Admissions(Problem[Placement]):
     data_type = Hospital
     row_type = Placement
     events_type = events.AdmissionEvents
+    presets = MappingProxyType({"admissions": "wardplan.models.admissions.presets:admissions"})
+    example = Path(__file__).with_name("example") / "admissions.yaml"
+    trial = "wardplan.models.admissions.trial:TRIAL"
+    formats = (
+        Format(
+            "ihtc",
+            "wardplan.models.admissions.formats.ihtc",
+            _JSON + r'"(operating_theaters|surgeons)"\s*:',
+        ),
+        Format(
+            "ihtc",
+            "wardplan.models.admissions.formats.ihtc_solution",
+            _JSON + r'"(patients|nurses)"\s*:',
+            (".json",),
+            schedule=True,
+        ),
+    )
     unplaced = "not admitted"
     pins_inform = True
     data: Hospital
@@ -274,6 +314,12 @@ class Admissions(Problem[Placement]):
     def assignment(self, rows: Sequence[Placement]) -> tuple[Values, list[Violation]]:
         return schedule.to_values(self, rows)
 
+    def figures(self, values: Values, verdict: Verdict) -> Iterable[Figure]:
+        return figures.figures(self, values)
+
+    def overview(self, values: Values) -> Iterable[Figure]:
+        return [figures.by_day(self, values)]
+
     def disturb(self, rows: Sequence[Placement], happened: events.AdmissionEvents) -> Disturbance:
         return events.disturb(self, rows, happened)
 
@@ -283,7 +329,7 @@ class Admissions(Problem[Placement]):
     def lapsed(self, hard: Sequence[Entry]) -> list[Entry]:
         """A total for a past day is over too, though it reads everyone's variables."""
         past = {day.id for day in self.days[: self.now]}
-        over = (x for x in hard if x.where.get("day") in past)
+        over = (x for x in hard if len(x.scope) and x.where.get("day") in past)
         return [*super().lapsed(hard), *over]
 
     def stages(self) -> Sequence[Stage]:

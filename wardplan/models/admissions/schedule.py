@@ -7,11 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wardplan.core.base import Values
-from wardplan.core.result import Violation
-from wardplan.core.variables import Var
+from wardplan import Var, Violation
+from wardplan.models import Values, collect, refuse
 from wardplan.models.admissions.data import Placement
-from wardplan.models.selection import collect, refuse
 
 if TYPE_CHECKING:
     from wardplan.models.admissions.problem import Admissions

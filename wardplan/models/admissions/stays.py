@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from wardplan.core.base import Operand
-from wardplan.core.tables import pick
-from wardplan.core.variables import Var
+from wardplan import Var, pick
+from wardplan.models import Operand
 from wardplan.models.admissions.data import Patient, Person
 
 if TYPE_CHECKING:

@@ -6,17 +6,12 @@ from collections.abc import Iterator
 from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
-from wardplan.core.arithmetic import maximum
-from wardplan.core.base import Clause, Constraint
-from wardplan.core.intervals import NoOverlap, Precedence
-from wardplan.core.places import MINUTES
-from wardplan.core.rules import RuleLike, cost, rule
+from wardplan import Constraint, NoOverlap, Precedence, cost, maximum, rule
+from wardplan.models import MINUTES, NEVER, Clause, RuleLike, Span, use_of_place, without
 from wardplan.models.appointments.catalogue import Capacity, DailyCap
 from wardplan.models.appointments.clinic import Clinic
 from wardplan.models.appointments.parts import Patient, Workplace
 from wardplan.models.appointments.visits import Visit
-from wardplan.models.slots import NEVER, use_of_place
-from wardplan.models.timeline import Span, without
 
 if TYPE_CHECKING:
     from wardplan.models.appointments.problem import Appointments

@@ -8,15 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from wardplan.core.arithmetic import total
-from wardplan.core.base import Clause
-from wardplan.core.intervals import Cumulative, Interval, NoOverlap, Precedence
-from wardplan.core.logic import any_of
-from wardplan.core.places import MINUTES
+from wardplan import Cumulative, Interval, NoOverlap, Precedence, any_of, total
+from wardplan.models import MINUTES, Amount, Clause, Id, Many, RuleData, Terms, Window
 from wardplan.models.appointments.parts import Gap
 from wardplan.models.appointments.visits import Visit
-from wardplan.models.data import Amount, Id, Many, RuleData, Terms
-from wardplan.models.timeline import Window
 
 if TYPE_CHECKING:
     from wardplan.models.appointments.problem import Appointments

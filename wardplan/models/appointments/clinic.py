@@ -6,10 +6,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from wardplan.models import Data, Date, Many, Minutes, Now, Zone
 from wardplan.models.appointments.catalogue import CatalogueRule
 from wardplan.models.appointments.parts import Booking, DiagnosticUnit, Patient, Workplace
-from wardplan.models.data import Data, Date, Many, Minutes, Zone
-from wardplan.models.timeline import Now
 
 
 class Clinic(Data):

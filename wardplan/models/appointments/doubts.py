@@ -5,10 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from wardplan.core.errors import Fault
+from wardplan.models import Fault, namesakes, selecting_nothing
 from wardplan.models.appointments.parts import Patient
-from wardplan.models.names import namesakes
-from wardplan.models.selection import selecting_nothing
 
 if TYPE_CHECKING:
     from wardplan.models.appointments.problem import Appointments

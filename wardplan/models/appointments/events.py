@@ -7,24 +7,29 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from wardplan.core.errors import Fault, InputError
+from wardplan import InputError
+from wardplan.models import (
+    REFUSED,
+    Data,
+    Disturbance,
+    Events,
+    Fault,
+    Id,
+    InMinutes,
+    Loss,
+    Minutes,
+    collect,
+    id_taken,
+    note,
+    now_in_minutes,
+    really_begun,
+    refuse,
+    too_late_to_cancel,
+    unknown,
+)
 from wardplan.models.appointments.doubts import patient_doubts
 from wardplan.models.appointments.faults import check_patient
 from wardplan.models.appointments.parts import Booking, Patient
-from wardplan.models.data import Data, Id, Minutes, unknown
-from wardplan.models.events import (
-    Disturbance,
-    Events,
-    Loss,
-    id_taken,
-    now_in_minutes,
-    really_begun,
-    too_late_to_cancel,
-)
-from wardplan.models.marks import InMinutes
-from wardplan.models.notes import note
-from wardplan.models.selection import collect, refuse
-from wardplan.models.slots import REFUSED
 
 if TYPE_CHECKING:
     from wardplan.models.appointments.problem import Appointments

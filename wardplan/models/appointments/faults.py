@@ -8,10 +8,9 @@ from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING
 
-from wardplan.core.errors import Fault, InputError
+from wardplan import InputError
+from wardplan.models import Fault, ambiguous_names, collect, refuse, unknown
 from wardplan.models.appointments.parts import Appointment, DiagnosticUnit, Patient, Workplace
-from wardplan.models.data import unknown
-from wardplan.models.selection import ambiguous_names, collect, refuse
 
 if TYPE_CHECKING:
     from wardplan.models.appointments.problem import Appointments

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections import Counter
 from itertools import accumulate
+from typing import TYPE_CHECKING
 
-from wardplan.core.base import Values
-from wardplan.core.errors import ModelError
+from wardplan import ModelError
+from wardplan.models import Values, without
 from wardplan.models.appointments.built_in import opening
-from wardplan.models.appointments.problem import Appointments
-from wardplan.models.timeline import without
+
+if TYPE_CHECKING:
+    from wardplan.models.appointments.problem import Appointments
 
 
 def refused_share(clinic: Appointments, values: Values) -> float:

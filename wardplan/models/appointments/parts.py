@@ -7,10 +7,22 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from wardplan.core.errors import Fault
-from wardplan.models.data import Amount, Data, Id, Many, Minutes
-from wardplan.models.marks import InMinutes, Name, Setting
-from wardplan.models.timeline import Deadline, Earliest, Moment, Period, Window
+from wardplan.models import (
+    Amount,
+    Data,
+    Deadline,
+    Earliest,
+    Fault,
+    Id,
+    InMinutes,
+    Many,
+    Minutes,
+    Moment,
+    Name,
+    Period,
+    Setting,
+    Window,
+)
 
 Duration = Annotated[Minutes, InMinutes(hours_up_to=3, most=1440)]
 Gap = Annotated[Amount, InMinutes(hours_up_to=4)]
@@ -49,7 +61,11 @@ class Slot(Data):
     start: Moment
 
 
-class Appointment(Data):
+# Its type may stand for an appointment, and is its id by default.
+_SHORT_FORM: Any = {"type": ["object", "string"], "required": ["type"]}
+
+
+class Appointment(Data, json_schema_extra=_SHORT_FORM):
     """`id` defaults to the type. It comes at least `gap_minutes` after those that `after` names.
 
     `minutes` overrides the workplace's duration. `booked` is a slot that it has and should keep.

@@ -4,31 +4,42 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from graphlib import TopologicalSorter
+from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
-from wardplan.core.base import Condition, Values
-from wardplan.core.errors import Fault
-from wardplan.core.intervals import Interval
-from wardplan.core.logic import all_of, any_of
-from wardplan.core.model import Entry, Model
-from wardplan.core.places import show_value
-from wardplan.core.result import Violation
-from wardplan.core.rules import RuleLike
-from wardplan.core.variables import Var
-from wardplan.models.appointments import built_in, events, schedule
+from wardplan import Condition, Interval, Model, Var, Verdict, Violation, all_of, any_of
+from wardplan.models import (
+    REFUSED,
+    Calendar,
+    Day,
+    Directory,
+    Disturbance,
+    Entry,
+    Fault,
+    Format,
+    Option,
+    Problem,
+    RuleLike,
+    Selection,
+    Timeline,
+    Values,
+    collect,
+    combine,
+    pin_value,
+    refuse,
+    show_value,
+    slot_variable,
+    unknown,
+    words,
+)
+from wardplan.models.appointments import built_in, events, figures, schedule
 from wardplan.models.appointments.clinic import Clinic
 from wardplan.models.appointments.doubts import doubts
 from wardplan.models.appointments.faults import faults
 from wardplan.models.appointments.parts import Appointment, Booking, Patient
 from wardplan.models.appointments.visits import CancelledVisit, Visit
-from wardplan.models.calendar import Calendar, Day
-from wardplan.models.data import unknown
-from wardplan.models.events import Disturbance
-from wardplan.models.pins import pin_value
-from wardplan.models.problem import Problem
-from wardplan.models.selection import Directory, Selection, collect, combine, refuse, words
-from wardplan.models.slots import REFUSED, Option, slot_variable
-from wardplan.models.timeline import Timeline
+from wardplan.models.figures import Figure
 
 
 class Appointments(Problem[Booking]):
@@ -41,6 +52,21 @@ class Appointments(Problem[Booking]):
     data_type = Clinic
     row_type = Booking
     events_type = events.ClinicEvents
+    presets = MappingProxyType(
+        {
+            "clinic": "wardplan.models.appointments.presets.clinic:clinic",
+            "partial-plans": "wardplan.models.appointments.presets.partial_plans:partial_plans",
+        }
+    )
+    example = Path(__file__).with_name("example") / "clinic.yaml"
+    trial = "wardplan.models.appointments.trial:TRIAL"
+    formats = (
+        Format(
+            "open-shop",
+            "wardplan.models.appointments.formats.open_shop",
+            r"\A(\s*#.*\n)*\s*\d+[^\S\n]*[\s,;][^\S\n]*\d+[\s,;]*\n",
+        ),
+    )
     unplaced = "refused"
     pins_inform = True
     data: Clinic
@@ -105,12 +131,13 @@ class Appointments(Problem[Booking]):
         return self.visit_of(var).starts_before(self.timeline.day_span(day)[0])
 
     def apply(self, rule: RuleLike) -> None:
-        """A hard constraint lapses if it speaks only of cancelled appointments."""
-        known, self._named_cancelled = len(self.model.entries), False
+        self._named_cancelled = False
         super().apply(rule)
-        if self._named_cancelled:
-            made = self.model.entries[known:]
-            self.model.remove([x for x in made if x.weight is None and not len(x.scope)])
+
+    def lapsed(self, hard: Sequence[Entry]) -> list[Entry]:
+        """A hard constraint also lapses if it speaks only of cancelled appointments."""
+        void = (entry for entry in hard if self._named_cancelled and not len(entry.scope))
+        return [*super().lapsed(hard), *void]
 
     def built_in_entries(self, *rules: RuleLike) -> frozenset[Entry]:
         """The entries of these built-in rules, or of all. An added rule's are never among them,
@@ -211,6 +238,16 @@ class Appointments(Problem[Booking]):
 
     def assignment(self, rows: Sequence[Booking]) -> tuple[Values, list[Violation]]:
         return schedule.to_values(self, rows)
+
+    def figures(self, values: Values, verdict: Verdict) -> Iterable[Figure]:
+        return figures.figures(self, values)
+
+    def overview(self, values: Values) -> Iterable[Figure]:
+        return [x for x in figures.figures(self, values) if "patient" not in x.title]
+
+    def remarks(self, rows: Sequence[Booking], /) -> list[str]:
+        refused = {row.patient: row.reason for row in rows if row.reason}
+        return [f"{name} is refused: {reason}" for name, reason in refused.items()]
 
     def disturb(self, rows: Sequence[Booking], happened: Any) -> Disturbance:
         return events.disturb(self, rows, happened)

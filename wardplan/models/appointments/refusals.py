@@ -7,13 +7,10 @@ from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from wardplan.core.base import Values
-from wardplan.core.model import Entry
+from wardplan.models import REFUSED, Entry, Span, Values, without
 from wardplan.models.appointments.built_in import all_or_none, opening
 from wardplan.models.appointments.parts import Patient
 from wardplan.models.appointments.visits import Visit
-from wardplan.models.slots import REFUSED
-from wardplan.models.timeline import Span, without
 
 if TYPE_CHECKING:
     from wardplan.models.appointments.problem import Appointments

@@ -7,14 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wardplan.core.base import Values
-from wardplan.core.errors import Fault, InputError
-from wardplan.core.result import Violation
+from wardplan import InputError, Violation
+from wardplan.models import REFUSED, Fault, Values, collect, refuse
 from wardplan.models.appointments.parts import Booking
 from wardplan.models.appointments.refusals import Reasons
 from wardplan.models.appointments.visits import Visit
-from wardplan.models.selection import collect, refuse
-from wardplan.models.slots import REFUSED
 
 if TYPE_CHECKING:
     from wardplan.models.appointments.problem import Appointments

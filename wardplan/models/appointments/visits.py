@@ -6,10 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from wardplan.core.base import Condition
-from wardplan.core.logic import as_condition
+from wardplan import Condition
+from wardplan.models import Slotted, as_condition
 from wardplan.models.appointments.parts import Appointment, Patient
-from wardplan.models.slots import Slotted
 
 
 @dataclass(frozen=True, eq=False)

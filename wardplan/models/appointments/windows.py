@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wardplan.core.base import Values
+from wardplan.models import Values
 from wardplan.models.appointments.built_in import opening
 from wardplan.models.appointments.problem import Appointments
 

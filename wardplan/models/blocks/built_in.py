@@ -6,11 +6,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from wardplan.core.arithmetic import minimum, total
-from wardplan.core.base import Clause, Constraint, Expr
-from wardplan.core.counting import count
-from wardplan.core.rules import RuleLike, cost, reward, rule
-from wardplan.core.variables import Var
+from wardplan import Constraint, Expr, Var, cost, count, minimum, reward, rule, total
+from wardplan.models import Clause, RuleLike
 from wardplan.models.blocks.catalogue import RoomDays
 from wardplan.models.blocks.data import BlockPlan, SurgicalWard
 

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wardplan.core.arithmetic import total
-from wardplan.core.base import Clause
-from wardplan.models.data import Amount, Id, RuleData, Terms, check_limits
+from wardplan import total
+from wardplan.models import Amount, Clause, Id, RuleData, Terms, check_limits
 
 if TYPE_CHECKING:
     from wardplan.models.blocks.problem import Blocks

@@ -6,11 +6,19 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from wardplan.models import (
+    Amount,
+    Data,
+    Date,
+    DayLabel,
+    Events,
+    Id,
+    Many,
+    Name,
+    Terms,
+    check_limits,
+)
 from wardplan.models.blocks.catalogue import CatalogueRule
-from wardplan.models.calendar import DayLabel
-from wardplan.models.data import Amount, Data, Date, Id, Many, Terms, check_limits
-from wardplan.models.events import Events
-from wardplan.models.marks import Name
 
 
 class Room(Data):

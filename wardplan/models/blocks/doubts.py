@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from wardplan.core.errors import Fault
+from wardplan.models import Fault, selecting_nothing
 from wardplan.models.blocks.data import SurgicalWard
-from wardplan.models.selection import selecting_nothing
 
 if TYPE_CHECKING:
     from wardplan.models.blocks.problem import Blocks

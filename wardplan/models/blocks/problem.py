@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
-from wardplan.core.base import Condition, Expr, Values
-from wardplan.core.counting import count
-from wardplan.core.errors import Fault, InputError
-from wardplan.core.model import Model
-from wardplan.core.result import Violation
-from wardplan.core.variables import Var
-from wardplan.models.blocks import built_in
+from wardplan import Condition, Expr, InputError, Model, Var, Verdict, Violation, count
+from wardplan.models import (
+    BEGUN,
+    Calendar,
+    Day,
+    Directory,
+    Disturbance,
+    Fault,
+    GridForm,
+    Problem,
+    Selection,
+    Timeline,
+    Values,
+    ambiguous_names,
+    collect,
+    note,
+    now_in_minutes,
+    refuse,
+)
+from wardplan.models.blocks import built_in, figures
 from wardplan.models.blocks.data import (
     Block,
     BlockEvents,
@@ -25,12 +39,7 @@ from wardplan.models.blocks.data import (
     SurgicalWard,
 )
 from wardplan.models.blocks.doubts import doubts, ward_doubts
-from wardplan.models.calendar import Calendar, Day
-from wardplan.models.events import BEGUN, Disturbance, now_in_minutes
-from wardplan.models.notes import note
-from wardplan.models.problem import Problem
-from wardplan.models.selection import Directory, Selection, ambiguous_names, collect, refuse
-from wardplan.models.timeline import Timeline
+from wardplan.models.figures import Figure
 
 _NOBODY = "nobody"
 
@@ -42,7 +51,21 @@ class Blocks(Problem[Block]):
     data_type = BlockPlan
     row_type = Block
     events_type = BlockEvents
-    blank_pin = MappingProxyType({"ward": _NOBODY})
+    presets = MappingProxyType({"blocks": "wardplan.models.blocks.presets:blocks"})
+    example = Path(__file__).with_name("example") / "blocks.yaml"
+    trial = "wardplan.models.blocks.trial:TRIAL"
+    methods = MappingProxyType(
+        {
+            "agc": "wardplan.models.blocks.methods.method:agc",
+            "sm-agc": "wardplan.models.blocks.methods.method:sm_agc",
+        }
+    )
+    grid = GridForm(
+        "room",
+        lambda cell, _: [{"ward": cell}] if cell else [],
+        lambda plan: [ward.id for ward in plan.wards],
+        {"ward": _NOBODY},
+    )
     data: BlockPlan
 
     def build(self) -> None:
@@ -129,6 +152,12 @@ class Blocks(Problem[Block]):
 
         refuse(collect(read, rows, "schedule"))
         return values, violations
+
+    def figures(self, values: Values, verdict: Verdict) -> Iterable[Figure]:
+        return figures.figures(self, values)
+
+    def overview(self, values: Values) -> Iterable[Figure]:
+        return list(figures.figures(self, values))[:2]
 
     def disturb(self, rows: Sequence[Block], happened: BlockEvents) -> Disturbance:
         rooms, wards = dict(self.room_directory.by_id), dict(self.ward_directory.by_id)

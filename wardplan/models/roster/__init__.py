@@ -13,6 +13,8 @@ from wardplan.models.roster.catalogue.sequences import (
 )
 from wardplan.models.roster.catalogue.wishes import Preference, Request, Unavailable
 from wardplan.models.roster.catalogue.workload import Weekends, WorkedHours, Workload
+from wardplan.models.roster.events import Absence, CoverChange, NewPerson, disturb, latest_now
+from wardplan.models.roster.history import history_from
 from wardplan.models.roster.parts import (
     Assignment,
     DoubleShift,
@@ -21,18 +23,22 @@ from wardplan.models.roster.parts import (
     Shift,
     Task,
 )
+from wardplan.models.roster.presets import ward_data
 from wardplan.models.roster.roster import Roster
 from wardplan.models.roster.ward import Ward
 
 __all__ = [
+    "Absence",
     "Apart",
     "Assignment",
     "ContractHours",
     "Cover",
+    "CoverChange",
     "DoubleShift",
     "FairShare",
     "ForbiddenPattern",
     "Leave",
+    "NewPerson",
     "Person",
     "Preference",
     "PreferencePoints",
@@ -53,4 +59,8 @@ __all__ = [
     "WholeWeekends",
     "WorkedHours",
     "Workload",
+    "disturb",
+    "history_from",
+    "latest_now",
+    "ward_data",
 ]

@@ -5,13 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from wardplan.core.base import Clause
-from wardplan.core.places import HOURS
-from wardplan.core.rules import rule
-from wardplan.core.sequences import Pattern
+from wardplan import HOURS, Pattern, rule
+from wardplan.models import Clause, collect, refuse
 from wardplan.models.roster.duties import label
 from wardplan.models.roster.rest import short_rests
-from wardplan.models.selection import collect, refuse
 
 if TYPE_CHECKING:
     from wardplan.models.roster.roster import Roster

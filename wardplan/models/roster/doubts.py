@@ -7,11 +7,16 @@ from collections.abc import Iterator
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from wardplan.core.errors import Fault
-from wardplan.models.marks import InHours, Setting
-from wardplan.models.names import namesakes, unused
-from wardplan.models.notes import listed
-from wardplan.models.review import words_in_rules
+from wardplan.models import (
+    Fault,
+    InHours,
+    Setting,
+    listed,
+    namesakes,
+    selecting_nothing,
+    unused,
+    words_in_rules,
+)
 from wardplan.models.roster.catalogue.base import RosterRule
 from wardplan.models.roster.catalogue.contracts import ContractHours
 from wardplan.models.roster.catalogue.cover import Apart, Cover, SkillMix, Together
@@ -20,7 +25,6 @@ from wardplan.models.roster.catalogue.wishes import Wish
 from wardplan.models.roster.catalogue.workload import Weekends, WorkedHours, Workload
 from wardplan.models.roster.duties import written
 from wardplan.models.roster.parts import ANY, WORK
-from wardplan.models.selection import selecting_nothing
 
 if TYPE_CHECKING:
     from wardplan.models.roster.roster import Roster

@@ -7,11 +7,19 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise, product
 from typing import Any
 
-from wardplan.core.errors import Fault, InputError
-from wardplan.models.calendar import Day
-from wardplan.models.data import elapsed_minutes, minutes, unknown
+from wardplan import InputError
+from wardplan.models import (
+    Day,
+    Directory,
+    Fault,
+    Selection,
+    combine,
+    elapsed_minutes,
+    minutes,
+    unknown,
+    words,
+)
 from wardplan.models.roster.parts import ANY, OFF, WORK, DoubleShift, Shift, Task
-from wardplan.models.selection import Directory, Selection, combine, words
 
 # A shift's id with a task's, or with None on a ward without tasks.
 Stint = tuple[str, str | None]

@@ -7,23 +7,32 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
-from wardplan.core.base import Clause, Values
-from wardplan.core.errors import Fault, InputError
-from wardplan.models.calendar import Day, DayLabel
-from wardplan.models.data import Amount, Data, Id, Terms, Weight
-from wardplan.models.events import (
+from wardplan import InputError
+from wardplan.models import (
     BEGUN,
+    Amount,
+    Clause,
+    Data,
+    Day,
+    DayLabel,
+    Directory,
     Disturbance,
     Events,
+    Fault,
+    Id,
+    Terms,
+    Timeline,
+    Values,
+    Weight,
+    collect,
     id_taken,
     now_in_minutes,
+    refuse,
 )
 from wardplan.models.roster.catalogue.contracts import Leave
 from wardplan.models.roster.catalogue.cover import Cover
 from wardplan.models.roster.duties import Duty, label
 from wardplan.models.roster.parts import Assignment, Person
-from wardplan.models.selection import Directory, collect, refuse
-from wardplan.models.timeline import Timeline
 
 if TYPE_CHECKING:
     from wardplan.models.roster.roster import Roster

@@ -7,8 +7,8 @@ import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from wardplan.core.errors import Fault, InputError, InputWarning
-from wardplan.models.calendar import DayLabel
+from wardplan import InputError, InputWarning
+from wardplan.models import DayLabel, Fault
 from wardplan.models.roster.duties import Stint, label
 from wardplan.models.roster.parts import OFF, Assignment
 

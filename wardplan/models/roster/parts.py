@@ -7,12 +7,23 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from wardplan.core.errors import Fault
-from wardplan.models.calendar import DayLabel
-from wardplan.models.clocks import Ends
-from wardplan.models.data import Amount, Clock, Data, Hours, Id, Many, Terms
-from wardplan.models.marks import InHours, InMinutes, Name, Setting
-from wardplan.models.names import plain
+from wardplan.models import (
+    Amount,
+    Clock,
+    Data,
+    DayLabel,
+    Ends,
+    Fault,
+    Hours,
+    Id,
+    InHours,
+    InMinutes,
+    Many,
+    Name,
+    Setting,
+    Terms,
+    plain,
+)
 
 # Words that stand for a kind of day wherever shifts are selected.
 OFF, WORK, ANY = "off", "work", "any"

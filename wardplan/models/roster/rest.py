@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from wardplan.core.places import HOURS
-from wardplan.core.sequences import Pattern
-from wardplan.models.calendar import Day
+from wardplan import HOURS, Pattern
+from wardplan.models import Day
 
 if TYPE_CHECKING:
     from wardplan.models.roster.roster import Roster

@@ -4,24 +4,50 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
-from wardplan.core.arithmetic import total
-from wardplan.core.base import Condition, Expr, Values
-from wardplan.core.counting import Count
-from wardplan.core.errors import Fault, InputError
-from wardplan.core.logic import as_condition
-from wardplan.core.model import MOST_VARIABLES, Model
-from wardplan.core.result import Violation
-from wardplan.core.rules import RuleLike
-from wardplan.core.sequences import Forbid, Pattern
-from wardplan.core.variables import Domain, Var, VarArray
-from wardplan.models.calendar import Calendar, Day, DayLabel
-from wardplan.models.events import Disturbance
-from wardplan.models.notes import note
-from wardplan.models.problem import Problem
-from wardplan.models.roster import events
+from wardplan import (
+    Condition,
+    Expr,
+    Forbid,
+    InputError,
+    Model,
+    Pattern,
+    Var,
+    VarArray,
+    Verdict,
+    Violation,
+    total,
+)
+from wardplan.models import (
+    MOST_VARIABLES,
+    Calendar,
+    Count,
+    Day,
+    DayLabel,
+    Directory,
+    Disturbance,
+    Domain,
+    Fault,
+    Format,
+    GridForm,
+    Problem,
+    RuleLike,
+    Selection,
+    Values,
+    Where,
+    ambiguous_names,
+    as_condition,
+    collect,
+    note,
+    refuse,
+    words,
+)
+from wardplan.models.figures import Figure
+from wardplan.models.roster import events, figures
 from wardplan.models.roster import schedule as rows
 from wardplan.models.roster.built_in import BUILT_IN
 from wardplan.models.roster.catalogue.base import RosterRule
@@ -32,7 +58,6 @@ from wardplan.models.roster.history import history_from
 from wardplan.models.roster.parts import OFF, Assignment, Person
 from wardplan.models.roster.shortfalls import shortfalls
 from wardplan.models.roster.ward import Ward
-from wardplan.models.selection import Directory, Selection, ambiguous_names, collect, refuse, words
 
 
 class Roster(Problem[Assignment]):
@@ -46,7 +71,30 @@ class Roster(Problem[Assignment]):
     data_type = Ward
     row_type = Assignment
     events_type = events.RosterEvents
-    blank_pin = MappingProxyType({"shift": OFF})
+    presets = MappingProxyType({"ward": "wardplan.models.roster.presets:ward"})
+    example = Path(__file__).with_name("example") / "ward.yaml"
+    trial = "wardplan.models.roster.trial:TRIAL"
+    formats = (
+        Format(
+            "curtois",
+            "wardplan.models.roster.formats.curtois",
+            r"(?im)^[\s\"]*SECTION_HORIZON\b",
+            (".txt",),
+        ),
+        Format(
+            "roster-xml",
+            "wardplan.models.roster.formats.roster_xml",
+            r"\A\s*<",
+            (".roster", ".xml"),
+            schedule=True,
+        ),
+    )
+    grid: ClassVar[GridForm | None] = GridForm(
+        "person",
+        rows.in_cell,
+        lambda ward: [x.id for x in (*ward.shifts, *ward.tasks)],
+        {"shift": OFF},
+    )
     data: Ward
 
     def build(self) -> None:
@@ -268,6 +316,21 @@ class Roster(Problem[Assignment]):
 
     def following(self, schedule: Sequence[Assignment], days: Sequence[DayLabel] = ()) -> Self:
         return self.with_data(history=history_from(self, schedule, days))
+
+    def figures(self, values: Values, verdict: Verdict) -> Iterable[Figure]:
+        return figures.figures(self, values, verdict, self.place)
+
+    def overview(self, values: Values) -> Iterable[Figure]:
+        return [replace(figures.grid(self, values, self.place), title=self.data.name)]
+
+    @property
+    def place(self) -> Where:
+        """Where the whole ward is, if it is one of several in a model."""
+        return {}
+
+    def wishes_met(self, values: Values) -> Iterable[tuple[str, bool]]:
+        """For each wish, whose it is and whether the schedule `values` meets it."""
+        return figures.wishes_met(self, values)
 
     def disturb(self, schedule: Sequence[Assignment], happened: Any) -> Disturbance:
         return events.disturb(self, schedule, happened)

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wardplan.core.base import Values
-from wardplan.core.errors import Fault, InputError
-from wardplan.core.result import Violation
+from wardplan import InputError, Violation
+from wardplan.models import Fault, Values, collect, refuse
 from wardplan.models.roster.built_in import ONE_SHIFT_A_DAY
 from wardplan.models.roster.duties import Stint, label
 from wardplan.models.roster.parts import OFF, Assignment
-from wardplan.models.selection import collect, refuse
 
 if TYPE_CHECKING:
     from wardplan.models.roster.roster import Roster
@@ -63,3 +61,10 @@ def fill(roster: Roster, days: Stints, values: Values) -> list[Violation]:
             value = duties.value_of[frozenset(stints[:1])]
         values[index] = value
     return violations
+
+
+def in_cell(cell: str, ids: Collection[str]) -> list[dict[str, str]]:
+    """The rows that a cell of the grid stands for, such as `E`, `E:charge` or `E+L`."""
+    is_off = cell.casefold() in (OFF, "-", ".", "") and cell not in ids
+    stints = (part.partition(":") for part in (() if is_off else cell.split("+")))
+    return [{"shift": s.strip()} | ({"task": t.strip()} if t else {}) for s, _, t in stints]

@@ -5,11 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from wardplan.core.arithmetic import Sum
-from wardplan.core.logic import Between
-from wardplan.core.places import HOURS
-from wardplan.core.variables import Domain
-from wardplan.models.calendar import Day
+from wardplan import HOURS
+from wardplan.models import Between, Day, Domain, Sum
 from wardplan.models.roster.catalogue.contracts import ContractHours
 from wardplan.models.roster.catalogue.cover import Cover, SkillMix
 from wardplan.models.roster.catalogue.workload import WorkedHours, Workload

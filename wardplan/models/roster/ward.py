@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from wardplan.models.data import Data, Date, Id, Many, Zone
+from wardplan.models import Data, Date, Id, Many, Now, Zone
 from wardplan.models.roster.catalogue import CatalogueRule
 from wardplan.models.roster.parts import (
     Assignment,
@@ -16,7 +16,6 @@ from wardplan.models.roster.parts import (
     Shift,
     Task,
 )
-from wardplan.models.timeline import Now
 
 Weekday = Annotated[
     Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"],

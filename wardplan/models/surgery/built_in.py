@@ -8,16 +8,19 @@ from functools import cache
 from itertools import product
 from typing import TYPE_CHECKING
 
-from wardplan.core.base import Clause, Condition
-from wardplan.core.intervals import Cumulative, Interval, NoOverlap, Precedence
-from wardplan.core.logic import any_of
-from wardplan.core.places import MINUTES
-from wardplan.core.relations import AllDifferent
-from wardplan.core.rules import rule
-from wardplan.models.slots import NEVER
+from wardplan import (
+    AllDifferent,
+    Condition,
+    Cumulative,
+    Interval,
+    NoOverlap,
+    Precedence,
+    any_of,
+    rule,
+)
+from wardplan.models import MINUTES, NEVER, Clause, Span, without
 from wardplan.models.surgery.cases import NOBODY, Case, Session
 from wardplan.models.surgery.data import RANKS, Member
-from wardplan.models.timeline import Span, without
 
 if TYPE_CHECKING:
     from wardplan.models.surgery.problem import Surgery

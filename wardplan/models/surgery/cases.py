@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from wardplan.core.variables import Var
-from wardplan.models.calendar import Day
-from wardplan.models.slots import Slotted
+from wardplan import Var
+from wardplan.models import Day, Slotted, Span
 from wardplan.models.surgery.data import OperatingRoom, Request, SurgeryType
-from wardplan.models.timeline import Span
 
 NOBODY = 0
 ROLES = "scrub", "circulating", "anaesthetist"

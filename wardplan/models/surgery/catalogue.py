@@ -8,13 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from wardplan.core.arithmetic import total
-from wardplan.core.base import Clause
-from wardplan.core.intervals import Cumulative, Precedence
-from wardplan.core.places import MINUTES
-from wardplan.models.data import Amount, Id, Many, RuleData, Terms
-from wardplan.models.marks import InMinutes
-from wardplan.models.timeline import Window
+from wardplan import Cumulative, Precedence, total
+from wardplan.models import MINUTES, Amount, Clause, Id, InMinutes, Many, RuleData, Terms, Window
 
 if TYPE_CHECKING:
     from wardplan.models.surgery.cases import Case

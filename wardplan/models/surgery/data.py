@@ -7,12 +7,30 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from wardplan.core.errors import Fault
-from wardplan.models.blocks.data import Block
-from wardplan.models.data import Amount, Data, Date, Id, Many, Minutes, Terms, Weight, Zone
-from wardplan.models.marks import InMinutes, InPeriod, Name, Setting
+from wardplan.models import (
+    Amount,
+    Data,
+    Date,
+    Deadline,
+    Earliest,
+    Fault,
+    Id,
+    InMinutes,
+    InPeriod,
+    Many,
+    Minutes,
+    Moment,
+    Name,
+    Now,
+    Period,
+    Setting,
+    Terms,
+    Weight,
+    Window,
+    Zone,
+)
+from wardplan.models.blocks import Block
 from wardplan.models.surgery.catalogue import CatalogueRule
-from wardplan.models.timeline import Deadline, Earliest, Moment, Now, Period, Window
 
 Rank = Literal["intern", "expert", "senior"]
 RANKS = "intern", "expert", "senior"

@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from wardplan.core.errors import Fault, suggest
-from wardplan.models.names import namesakes, plain, repeated
-from wardplan.models.selection import selecting_nothing
+from wardplan.models import Fault, namesakes, plain, repeated, selecting_nothing, suggest
 from wardplan.models.surgery.data import Request
 
 if TYPE_CHECKING:

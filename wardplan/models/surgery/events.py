@@ -7,20 +7,25 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
-from wardplan.core.errors import Fault, InputError
-from wardplan.models.data import Data, Id, Minutes, unknown
-from wardplan.models.events import (
+from wardplan import InputError
+from wardplan.models import (
+    Data,
     Disturbance,
     Events,
+    Fault,
+    Id,
+    InMinutes,
     Loss,
+    Minutes,
+    collect,
     id_taken,
+    note,
     now_in_minutes,
     really_begun,
+    refuse,
     too_late_to_cancel,
+    unknown,
 )
-from wardplan.models.marks import InMinutes
-from wardplan.models.notes import note
-from wardplan.models.selection import collect, refuse
 from wardplan.models.surgery.cases import ROLES
 from wardplan.models.surgery.data import Operation, Request
 from wardplan.models.surgery.doubts import without_surgeon

@@ -6,10 +6,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from wardplan.core.errors import Fault
-from wardplan.models.blocks.data import Block
-from wardplan.models.data import unknown
-from wardplan.models.selection import ambiguous_names, collect, refuse
+from wardplan.models import Fault, ambiguous_names, collect, refuse, unknown
+from wardplan.models.blocks import Block
 from wardplan.models.surgery.data import Member, OperatingRoom, Request, SurgeryType
 
 if TYPE_CHECKING:

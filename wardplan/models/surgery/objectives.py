@@ -5,12 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from wardplan.core.arithmetic import maximum, total
-from wardplan.core.base import Clause, Expr
-from wardplan.core.counting import weighted_count
-from wardplan.core.places import MINUTES
-from wardplan.core.rules import Rule, cost, reward
-from wardplan.models.slots import use_of_place
+from wardplan import Expr, Rule, cost, maximum, reward, total, weighted_count
+from wardplan.models import MINUTES, Clause, use_of_place
 from wardplan.models.surgery.built_in import surgeons_for
 from wardplan.models.surgery.cases import Case, Session
 from wardplan.models.surgery.data import Theatres

@@ -3,30 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from wardplan.core.base import Condition, Values
-from wardplan.core.errors import Fault
-from wardplan.core.intervals import Interval
-from wardplan.core.logic import any_of
-from wardplan.core.model import Model
-from wardplan.core.places import show_value
-from wardplan.core.result import Violation
-from wardplan.core.variables import Var
-from wardplan.models.calendar import Calendar, Day
-from wardplan.models.data import unknown
-from wardplan.models.events import Disturbance
-from wardplan.models.pins import pin_value
-from wardplan.models.problem import Problem
-from wardplan.models.selection import Directory, Selection, collect, refuse
-from wardplan.models.slots import NEVER, Option, slot_variable
-from wardplan.models.surgery import built_in, events, objectives, schedule
+from wardplan import Condition, Interval, Model, Var, Verdict, Violation, any_of
+from wardplan.models import (
+    NEVER,
+    Calendar,
+    Day,
+    Directory,
+    Disturbance,
+    Fault,
+    Option,
+    Problem,
+    Selection,
+    Timeline,
+    Values,
+    collect,
+    pin_value,
+    refuse,
+    show_value,
+    slot_variable,
+    unknown,
+)
+from wardplan.models.figures import Figure
+from wardplan.models.surgery import built_in, events, figures, objectives, schedule
 from wardplan.models.surgery.cases import NOBODY, ROLES, Case, Session
 from wardplan.models.surgery.data import OperatingRoom, Operation, Request, Theatres
 from wardplan.models.surgery.doubts import doubts
 from wardplan.models.surgery.faults import faults
-from wardplan.models.timeline import Timeline
 
 _SERVICES = {"scrub": "nursing", "circulating": "nursing", "anaesthetist": "anaesthesia"}
 
@@ -43,6 +49,10 @@ class Surgery(Problem[Operation]):
     unplaced = "not planned"
     pins_inform = True
     events_type = events.SurgeryEvents
+    presets = MappingProxyType({"surgery-day": "wardplan.models.surgery.presets:surgery_day"})
+    example = Path(__file__).with_name("example") / "surgery.yaml"
+    trial = "wardplan.models.surgery.trial:TRIAL"
+    methods = MappingProxyType({"dsa": "wardplan.models.surgery.methods.method:dsa"})
     takes_schedules = MappingProxyType({"blocks": "blocks"})
     data: Theatres
 
@@ -221,6 +231,12 @@ class Surgery(Problem[Operation]):
 
     def assignment(self, rows: Sequence[Operation]) -> tuple[Values, list[Violation]]:
         return schedule.to_values(self, rows)
+
+    def figures(self, values: Values, verdict: Verdict) -> Iterable[Figure]:
+        return figures.figures(self, values)
+
+    def overview(self, values: Values) -> Iterable[Figure]:
+        return [figures.operating_list(self, values)]
 
     def disturb(self, rows: Sequence[Operation], happened: Any) -> Disturbance:
         return events.disturb(self, rows, happened)

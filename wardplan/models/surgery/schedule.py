@@ -7,11 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wardplan.core.base import Values
-from wardplan.core.errors import Fault, InputError
-from wardplan.core.result import Violation
-from wardplan.core.variables import Var
-from wardplan.models.selection import collect, refuse
+from wardplan import InputError, Var, Violation
+from wardplan.models import Fault, Values, collect, refuse
 from wardplan.models.surgery.built_in import STAFF_FOR_THE_SHIFT
 from wardplan.models.surgery.data import Operation
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from wardplan.core.base import Constraint, Node, Values
-from wardplan.core.logic import any_of
-from wardplan.models.slots import Option, Slotted
+from wardplan import Constraint, any_of
+from wardplan.models import Node, Option, Slotted, Values
 
 
 class Breaks(Constraint):

@@ -7,14 +7,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import permutations
 
-from wardplan.core.base import Expr
-from wardplan.core.counting import weighted_count
-from wardplan.core.variables import Var
-from wardplan.models.calendar import Day
-from wardplan.models.roster.parts import Shift
-from wardplan.models.slots import Slotted
+from wardplan import Expr, Var, weighted_count
+from wardplan.models import Day, Slotted, Span
+from wardplan.models.roster import Shift
 from wardplan.models.teams.data import Colleague, Treatment
-from wardplan.models.timeline import Span
 
 NOBODY = 0
 

@@ -6,12 +6,20 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from wardplan.models.calendar import DayLabel
-from wardplan.models.data import Amount, Data, Id, Many, Minutes, Terms, Weight
-from wardplan.models.marks import InMinutes, Name
-from wardplan.models.roster.parts import Assignment, Person
-from wardplan.models.roster.ward import Ward
-from wardplan.models.timeline import Moment
+from wardplan.models import (
+    Amount,
+    Data,
+    DayLabel,
+    Id,
+    InMinutes,
+    Many,
+    Minutes,
+    Moment,
+    Name,
+    Terms,
+    Weight,
+)
+from wardplan.models.roster import Assignment, Person, Ward
 
 POSITIONS = "senior", "assistant", "anaesthetist", "nurse"
 # The weights of Table 6 of Krempels and Panchenko.

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from wardplan.core.errors import Fault, suggest
-from wardplan.models.names import plain, repeated
+from wardplan.models import Fault, plain, repeated, suggest
 from wardplan.models.teams.data import Colleague, Treatment
 from wardplan.models.teams.treating import competent
 

@@ -8,14 +8,23 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
 
 from pydantic import Field
 
-from wardplan.core.base import Clause, Values
-from wardplan.models.calendar import DayLabel
-from wardplan.models.data import Data, Id
-from wardplan.models.events import BEGUN, Disturbance, Events, id_taken, too_late_to_cancel
-from wardplan.models.notes import note
+from wardplan.models import (
+    BEGUN,
+    NEVER,
+    Clause,
+    Data,
+    DayLabel,
+    Disturbance,
+    Events,
+    Id,
+    Values,
+    collect,
+    id_taken,
+    note,
+    refuse,
+    too_late_to_cancel,
+)
 from wardplan.models.roster import events as roster_events
-from wardplan.models.selection import collect, refuse
-from wardplan.models.slots import NEVER
 from wardplan.models.teams.crews import Team, Turn
 from wardplan.models.teams.data import Posting, Treatment
 from wardplan.models.teams.doubts import treatment_doubts

@@ -2,30 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
+from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
-from wardplan.core.base import Condition, Values
-from wardplan.core.errors import Fault, InputError
-from wardplan.core.logic import any_of
-from wardplan.core.model import Entry
-from wardplan.core.places import show_value
-from wardplan.core.result import Violation
-from wardplan.core.variables import Domain, Var
-from wardplan.models.calendar import Day
-from wardplan.models.data import unknown
-from wardplan.models.events import Disturbance
-from wardplan.models.pins import pin_value
-from wardplan.models.problem import Stage
-from wardplan.models.roster.roster import Roster
-from wardplan.models.selection import ambiguous_names, collect, refuse
-from wardplan.models.slots import slot_variable
-from wardplan.models.teams import events, schedule, staffing, treating
+from wardplan import Condition, InputError, Var, Verdict, Violation, any_of
+from wardplan.models import (
+    Day,
+    Disturbance,
+    Domain,
+    Entry,
+    Fault,
+    Stage,
+    Timeline,
+    Values,
+    ambiguous_names,
+    collect,
+    pin_value,
+    refuse,
+    show_value,
+    slot_variable,
+    unknown,
+)
+from wardplan.models.figures import Figure
+from wardplan.models.roster import Roster
+from wardplan.models.teams import events, figures, schedule, staffing, treating
 from wardplan.models.teams.crews import NOBODY, Job, Team, Turn
 from wardplan.models.teams.data import POSITIONS, Colleague, Department, Posting, Treatment
 from wardplan.models.teams.doubts import doubts
-from wardplan.models.timeline import Timeline
 
 
 class Teams(Roster):
@@ -39,6 +45,10 @@ class Teams(Roster):
     row_type = Posting  # type: ignore[assignment]
     unplaced = "not placed"
     events_type = events.TeamEvents  # type: ignore[assignment]
+    presets = MappingProxyType({"teams": "wardplan.models.teams.presets:teams"})
+    example = Path(__file__).with_name("example") / "teams.yaml"
+    trial = "wardplan.models.teams.trial:TRIAL"
+    grid = None
     starters = ("dispatch",)
     data: Department
     people: tuple[Colleague, ...]
@@ -239,6 +249,19 @@ class Teams(Roster):
 
     def assignment(self, rows: Sequence[Any]) -> tuple[Values, list[Violation]]:
         return schedule.to_values(self, rows)
+
+    def figures(self, values: Values, verdict: Verdict) -> Iterable[Figure]:
+        return [*super().figures(values, verdict), *figures.figures(self, values)]
+
+    def overview(self, values: Values) -> Iterable[Figure]:
+        own = (x for x in figures.figures(self, values) if x.title != "By person")
+        return [*super().overview(values), *own]
+
+    def wishes_met(self, values: Values) -> Iterator[tuple[str, bool]]:
+        yield from super().wishes_met(values)
+        for person in self.people:
+            for (day, shift), wanted in self.wishes(person).items():
+                yield person.id, self.works(person, day, shift).value(values) == wanted
 
     def disturb(self, rows: Sequence[Any], happened: Any) -> Disturbance:
         return events.disturb(self, rows, happened)

@@ -5,15 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from wardplan.core.base import Values
-from wardplan.core.errors import Fault, InputError
-from wardplan.core.result import Violation
-from wardplan.core.variables import Var
-from wardplan.models.data import unknown
+from wardplan import InputError, Var, Violation
+from wardplan.models import REFUSED, Fault, Values, collect, refuse, unknown
+from wardplan.models.roster import Assignment
 from wardplan.models.roster import schedule as roster_rows
-from wardplan.models.roster.parts import Assignment
-from wardplan.models.selection import collect, refuse
-from wardplan.models.slots import REFUSED
 from wardplan.models.teams.data import Posting
 
 if TYPE_CHECKING:

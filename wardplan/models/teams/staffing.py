@@ -6,12 +6,8 @@ from collections.abc import Iterator
 from itertools import combinations, product
 from typing import TYPE_CHECKING
 
-from wardplan.core.arithmetic import total
-from wardplan.core.base import Clause, Expr, Operand
-from wardplan.core.counting import Count, count, element
-from wardplan.core.relations import AllDifferent
-from wardplan.core.rules import reward, rule
-from wardplan.core.variables import VarArray
+from wardplan import AllDifferent, Expr, VarArray, count, element, reward, rule, total
+from wardplan.models import Clause, Count, Operand
 from wardplan.models.teams.crews import NOBODY, Team, team_utility
 from wardplan.models.teams.data import POSITIONS
 

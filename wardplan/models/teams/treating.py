@@ -6,13 +6,20 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from wardplan.core.arithmetic import maximum, total
-from wardplan.core.base import Clause, Condition
-from wardplan.core.counting import weighted_count
-from wardplan.core.intervals import Cumulative, Interval, NoOverlap
-from wardplan.core.logic import all_of
-from wardplan.core.places import MINUTES
-from wardplan.core.rules import Rule, cost, rule
+from wardplan import (
+    Condition,
+    Cumulative,
+    Interval,
+    NoOverlap,
+    Rule,
+    all_of,
+    cost,
+    maximum,
+    rule,
+    total,
+    weighted_count,
+)
+from wardplan.models import MINUTES, Clause
 from wardplan.models.teams.breaks import Breaks
 from wardplan.models.teams.crews import NOBODY, Job, Team
 from wardplan.models.teams.data import Colleague, Department, Treatment

@@ -5,10 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from wardplan.core.arithmetic import maximum, total
-from wardplan.core.base import Clause
-from wardplan.core.logic import any_of
-from wardplan.core.rules import cost, rule
+from wardplan import any_of, cost, maximum, rule, total
+from wardplan.models import Clause
 from wardplan.models.transport.tariff import cheapest_type
 
 if TYPE_CHECKING:

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from wardplan.core.arithmetic import total
-from wardplan.core.base import Clause
-from wardplan.models.data import Amount, Id, RuleData, Terms
+from wardplan import total
+from wardplan.models import Amount, Clause, Id, RuleData, Terms
 
 if TYPE_CHECKING:
     from wardplan.models.transport.problem import Transport

@@ -6,10 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wardplan.models.data import Amount, Data, Id, Many, Terms, Weight, check_limits
-from wardplan.models.marks import Name
-from wardplan.models.roster.parts import Assignment
-from wardplan.models.roster.ward import Ward
+from wardplan.models import Amount, Data, Id, Many, Name, Terms, Weight, check_limits
+from wardplan.models.roster import Assignment, Ward
 from wardplan.models.transport.catalogue import CatalogueRule
 
 Direction = Literal["pick_up", "home"]

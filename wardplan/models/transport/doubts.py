@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from wardplan.core.errors import Fault
-from wardplan.models.names import repeated, unused
-from wardplan.models.selection import selecting_nothing
+from wardplan.models import Fault, repeated, selecting_nothing, unused
 
 if TYPE_CHECKING:
     from wardplan.models.transport.problem import Transport

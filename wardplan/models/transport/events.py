@@ -7,19 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
-from wardplan.core.variables import In
-from wardplan.models.data import Id
-from wardplan.models.events import BEGUN, Disturbance, Events
-from wardplan.models.roster import Roster
-from wardplan.models.roster.events import (
-    Absence,
-    CoverChange,
-    NewPerson,
-    latest_now,
-)
-from wardplan.models.roster.events import disturb as disturb_ward
-from wardplan.models.selection import collect, refuse
-from wardplan.models.timeline import Timeline
+from wardplan.models import BEGUN, Disturbance, Events, Id, In, Timeline, collect, refuse
+from wardplan.models.roster import Absence, CoverChange, NewPerson, Roster, latest_now
+from wardplan.models.roster import disturb as disturb_ward
 from wardplan.models.transport.data import Trip
 
 if TYPE_CHECKING:
@@ -66,5 +56,5 @@ def disturb(hospital: Transport, rows: Sequence[Trip], happened: HospitalEvents)
     past = (seat.var for seat in changed.seats if timeline.day_span(seat.run.day)[1] <= now)
     changed.hold(BEGUN, (var.is_in([var.value(previous)]).at(**var.where) for var in past))
     known = {(ward.id, person.id) for ward in hospital.wards for person in ward.people}
-    new = (v for v in changed.model.variables if (v.where["ward"], v.where["person"]) not in known)
+    new = (v for v in changed.model.decisions if (v.where["ward"], v.where["person"]) not in known)
     return Disturbance(changed, previous, frozenset(new))

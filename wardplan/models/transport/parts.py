@@ -7,14 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from wardplan.core.arithmetic import total
-from wardplan.core.base import Clause, Condition, Expr
-from wardplan.core.logic import any_of, as_constraint
-from wardplan.core.rules import RuleLike, Yielded
-from wardplan.core.variables import Var, VarArray
-from wardplan.models.calendar import Day
-from wardplan.models.notes import held
-from wardplan.models.problem import Problem
+from wardplan import Condition, Expr, Var, VarArray, any_of, total
+from wardplan.models import Clause, Day, Problem, RuleLike, Yielded, as_constraint, held
 from wardplan.models.roster import Person, Roster
 from wardplan.models.transport.data import Direction, HospitalWard, Line, Trip
 
@@ -30,6 +24,10 @@ class WardRoster(Roster):
         known = len(notes)
         super().__init__(ward.roster)
         notes[known:] = [fault.under("roster") for fault in notes[known:]]
+
+    @property
+    def place(self) -> dict[str, Any]:
+        return {"ward": self.id}
 
     def pin_rows(self, rows: Sequence[Any], /) -> None:
         """They become pins of the hospital, whose data is what is saved and repaired."""

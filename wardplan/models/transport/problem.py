@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Self
 
-from wardplan.core.base import Condition, Values
-from wardplan.core.errors import Fault, InputError
-from wardplan.core.logic import any_of
-from wardplan.core.model import Model
-from wardplan.core.result import Violation
-from wardplan.core.variables import Var
-from wardplan.models.calendar import DayLabel
-from wardplan.models.data import unknown
-from wardplan.models.events import Disturbance
-from wardplan.models.problem import Problem
-from wardplan.models.roster.history import history_from
-from wardplan.models.selection import Directory, ambiguous_names, collect, refuse
-from wardplan.models.transport import built_in, doubts, events, schedule
+from wardplan import Condition, InputError, Model, Var, Verdict, Violation, any_of
+from wardplan.models import (
+    DayLabel,
+    Directory,
+    Disturbance,
+    Fault,
+    Problem,
+    Values,
+    ambiguous_names,
+    collect,
+    refuse,
+    unknown,
+)
+from wardplan.models.figures import Figure
+from wardplan.models.roster import history_from
+from wardplan.models.transport import built_in, doubts, events, figures, schedule
 from wardplan.models.transport.data import Hospital, HospitalWard, Line, Run, Trip
 from wardplan.models.transport.parts import NO_SEAT, Departure, Seat, Vehicle, WardRoster
 
@@ -34,6 +38,9 @@ class Transport(Problem[Trip]):
     data_type = Hospital
     row_type = Trip
     events_type = events.HospitalEvents
+    presets = MappingProxyType({"transport": "wardplan.models.transport.presets:transport"})
+    example = Path(__file__).with_name("example") / "transport.yaml"
+    trial = "wardplan.models.transport.trial:TRIAL"
     takes_problems = MappingProxyType({"wards": "roster"})
     starters = ("wards-alone",)
     data: Hospital
@@ -186,6 +193,14 @@ class Transport(Problem[Trip]):
 
     def lists(self, values: Values) -> dict[str, list[dict[str, Any]]]:
         return {"vehicles": schedule.passenger_lists(self, values)}
+
+    def figures(self, values: Values, verdict: Verdict) -> Iterable[Figure]:
+        rosters = (figure for ward in self.wards for figure in ward.figures(values, verdict))
+        return [*rosters, figures.vehicles(self, values)]
+
+    def overview(self, values: Values) -> Iterable[Figure]:
+        rosters = (figure for ward in self.wards for figure in ward.overview(values))
+        return [*rosters, figures.vehicles(self, values)]
 
     def disturb(self, rows: Sequence[Trip], happened: Any) -> Disturbance:
         return events.disturb(self, rows, happened)

@@ -7,12 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wardplan.core.base import Values
-from wardplan.core.errors import Fault, InputError
-from wardplan.core.result import Violation
-from wardplan.core.variables import Var
+from wardplan import InputError, Var, Violation
+from wardplan.models import Fault, Values, collect, refuse
 from wardplan.models.roster import schedule as roster_rows
-from wardplan.models.selection import collect, refuse
 from wardplan.models.transport.data import DIRECTIONS, Trip
 from wardplan.models.transport.parts import Departure, Seat
 from wardplan.models.transport.tariff import cheapest_type

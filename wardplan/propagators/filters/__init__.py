@@ -1,4 +1,5 @@
-"""A filter for every kind of constraint. A user's own kind gets those of its decomposition."""
+"""A filter for every kind of constraint. A user's own kind gets those of its decomposition, after
+its own propagator if it has one."""
 
 from __future__ import annotations
 
@@ -14,6 +15,7 @@ from wardplan.propagators.compiler import Compiler
 from wardplan.propagators.filters.base import Filter, Holds
 from wardplan.propagators.filters.cumulative import TimeTable
 from wardplan.propagators.filters.no_overlap import Disjunctive
+from wardplan.propagators.filters.own import Own
 from wardplan.propagators.filters.relations import Matching, Supports
 from wardplan.propagators.filters.sequences import Paths, Windows
 
@@ -29,6 +31,8 @@ _FILTERS: dict[type, Callable[[Compiler, Any], Filter]] = {
 
 def filters_for(compiler: Compiler, constraint: Constraint) -> Iterator[tuple[Filter, Constraint]]:
     """Each filter, with the part of the constraint that it stands for."""
+    if propagate := getattr(constraint, "propagate", None):
+        yield Own(compiler, propagate), constraint
     if type(constraint) in _FILTERS:
         yield _FILTERS[type(constraint)](compiler, constraint), constraint
     elif isinstance(constraint, Condition) and not isinstance(constraint, AllOf):

@@ -8,11 +8,12 @@ from typing import Any
 import jinja2
 
 from wardplan.reports.content import Report
-from wardplan.reports.page.geometry import charts, progress
+from wardplan.reports.page.geometry import charts, heading, load, progress
 
 
 @cache
-def _template() -> jinja2.Template:
+def template(name: str) -> jinja2.Template:
+    """A page's template, in which all text is escaped."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__, "."),
         autoescape=True,
@@ -20,7 +21,8 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return environment.get_template("report.html")
+    environment.filters["heading"] = heading
+    return environment.get_template(name)
 
 
 def render(report: Report) -> str:
@@ -32,10 +34,11 @@ def render(report: Report) -> str:
 
     first = [table for table in (report.violations, report.moves) if table.rows]
     figures = [*first, *report.figures, *([report.costs] if report.costs.rows else [])]
-    return _template().render(
+    return template("report.html").render(
         report=report,
         figures=[(type(figure).__name__, figure) for figure in figures],
         marked=marked,
         charts=charts,
+        load=load,
         progress=progress(report.curve),
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import threading
 import time
 from collections.abc import Sequence
@@ -75,7 +76,8 @@ class Annealer:
     def of_worker(cls, search: Search, rank: int) -> Annealer:
         """The calling thread's own."""
         key = cls, rank, threading.get_ident()
-        return search.shared(key, lambda: cls(search, rank, seed=len(search.findings.makers)))
+        seeds = search.shared((cls, "seeds"), lambda: itertools.count(1))
+        return search.shared(key, lambda: cls(search, rank, seed=next(seeds)))
 
     def use(self, offered: Sequence[Move], old: Values | None = None) -> None:
         """From the next restart on, draw these moves in place of the general ones."""
@@ -166,7 +168,7 @@ class Annealer:
         """One cooling from `values`. `heat` 1 melts the schedule, and 0 only stirs its details."""
         smallest, large = self._rises
         self.restart(values)
-        if search.best and values is search.best.values:
+        if search.findings.best and values is search.findings.best.values:
             self._offered = self.state.totals[T_BEST]
         self.price_rules(2 * large)
         warm = 0.7 * smallest
@@ -199,15 +201,15 @@ class Annealer:
         Gains are offered to the search now and then, unless it is `quiet`.
         """
         started, totals = time.monotonic(), self.state.totals
-        while (now := time.monotonic()) < started + seconds and not search.over:
+        while (now := time.monotonic()) < started + seconds and not search.stopped:
             progress = (now - started) / seconds
             strict = progress >= strict_from and not self.violation
             self.steps(self._chunk, hot * (cold / hot) ** progress, strict)
-            search.count("moves", self._chunk)
+            search.findings.count("moves", self._chunk)
             pace = _CHUNK_SECONDS / max(1e-6, time.monotonic() - now)
             self._chunk = max(10, int(self._chunk * min(2, pace)))
             self._reprice()
-            is_due = not quiet and (now > self._due or not search.best)
+            is_due = not quiet and (now > self._due or not search.findings.best)
             if is_due and totals[T_BEST] < self._offered:
                 self.offer(search)
                 # Checking is in Python, so it may take only a small part of the time.
@@ -216,7 +218,7 @@ class Annealer:
     def offer(self, search: Search) -> None:
         if self.state.totals[T_BEST] < self._offered:
             self._offered = self.state.totals[T_BEST]
-            search.offer(self.state.best.copy())
+            search.findings.offer(self.state.best.copy())
 
     def _reprice(self) -> None:
         """A hard rule that is broken now grows dearer, and the others fall back."""

@@ -12,6 +12,7 @@ from wardplan.core.arithmetic import (
     as_expr,
 )
 from wardplan.core.base import Constraint, Values
+from wardplan.core.errors import Unsuitable
 from wardplan.core.intervals import Cumulative, NoOverlap
 from wardplan.core.logic import Between
 from wardplan.core.sequences import Automaton, Forbid
@@ -28,7 +29,7 @@ from wardplan.solvers.anneal.nodes import (
 )
 from wardplan.solvers.anneal.rows import Rows
 from wardplan.solvers.compiled.features import joined, pointers
-from wardplan.solvers.search import Search, Unsuitable
+from wardplan.solvers.search import Search
 
 # A level that is settled already outweighs the one in hand by this much.
 _EARLIER = 1000

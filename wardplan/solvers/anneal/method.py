@@ -15,29 +15,34 @@ from wardplan.solvers.staged import offers_moves
 _FIRST_SECONDS, _GROWTH = 0.05, 5
 
 
-def anneal(search: Search) -> None:
-    search.prove_floors()
-    if offers_moves(search):
-        anneal_by_stages(search)
+def anneal(run: Search) -> None:
+    """Compiled simulated annealing."""
+    run.findings.prove_floors()
+    if offers_moves(run):
+        anneal_by_stages(run)
     else:
-        search.run_all([partial(_walk, search)] * search.workers)
+        run.run_all([partial(_walk, run)] * run.workers)
 
 
 def _walk(search: Search) -> None:
     seconds = _FIRST_SECONDS
-    while search.remaining > 1.5 * seconds and not search.over:
+    while search.time_left > 1.5 * seconds and not search.stopped:
         # When there is no room for the next as well, this cooling takes most of what is left.
-        last = search.remaining < 1.5 * (1 + _GROWTH) * seconds
-        _cool(search, 0.85 * search.remaining if last else seconds, heat=1)
+        last = search.time_left < 1.5 * (1 + _GROWTH) * seconds
+        _cool(search, 0.85 * search.time_left if last else seconds, heat=1)
         seconds *= _GROWTH
-    while not search.over:
-        _cool(search, min(seconds, search.remaining / 2 + _FIRST_SECONDS), heat=0)
+    while not search.stopped:
+        _cool(search, min(seconds, search.time_left / 2 + _FIRST_SECONDS), heat=0)
 
 
 def _cool(search: Search, seconds: float, heat: float) -> None:
     annealer = Annealer.of_worker(search, search.focus)
     annealer.cool(
-        search, search.start_values(), seconds, heat, strict=heat == 0 and search.best is not None
+        search,
+        search.start_values(),
+        seconds,
+        heat,
+        strict=heat == 0 and search.findings.best is not None,
     )
 
 
@@ -48,7 +53,7 @@ def annealing_arms() -> list[Arm]:
     def melt(search: Search) -> None:
         _cool(
             search,
-            min(0.2 * 2 ** min(next(turns), 20), search.remaining / 4 + _FIRST_SECONDS),
+            min(0.2 * 2 ** min(next(turns), 20), search.time_left / 4 + _FIRST_SECONDS),
             heat=1,
         )
 

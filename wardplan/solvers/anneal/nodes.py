@@ -23,12 +23,12 @@ from wardplan.core.arithmetic import (
 )
 from wardplan.core.base import Derived, Expr, Values
 from wardplan.core.counting import DistinctCount
-from wardplan.core.errors import MethodError
+from wardplan.core.errors import MethodError, Unsuitable
 from wardplan.core.logic import AllOf, AnyOf, Between, Implies, as_condition
 from wardplan.core.tables import Cell, Pick, Tally
 from wardplan.solvers.anneal import kernel
 from wardplan.solvers.compiled.features import Features
-from wardplan.solvers.search import Search, Unsuitable
+from wardplan.solvers.search import Search
 
 _WIDEST = 1_000_000
 MOST_FEATURES, _MOST_CELLS = 30_000_000, 1_000_000

@@ -18,7 +18,7 @@ from wardplan.models.moves import Move
 from wardplan.solvers.anneal.annealer import Annealer
 from wardplan.solvers.anneal.kernel import T_BEST
 from wardplan.solvers.search import Search
-from wardplan.solvers.staged import up_to
+from wardplan.solvers.staged import stages_of, up_to
 
 # A rough pass comes first, so that there is a schedule if the search is stopped.
 _ROUGH_SHARE, _MOST_ROUGH_SECONDS = 0.03, 5.0
@@ -77,10 +77,10 @@ class _Team:
             search.run_all(list(legs))
             ahead = min(self.walks, key=lambda walk: walk.energy)
             for walk in (walk for walk in self.walks if walk is not ahead):
-                if not quiet and (leg == _LEGS - 1 or search.over):
+                if not quiet and (leg == _LEGS - 1 or search.stopped):
                     walk.offer(search)
                 walk.follow(ahead)
-            if search.over:
+            if search.stopped:
                 break
         if not quiet:
             ahead.offer(search)
@@ -91,8 +91,7 @@ class _Team:
 
 class _Cooling:
     def __init__(self, search: Search) -> None:
-        assert search.problem
-        self.search, self.stages = search, search.problem.stages()
+        self.search, self.stages = search, stages_of(search)
         self.teams = [_Team(up_to(search, turn)) for turn in range(len(self.stages) - 1)]
         self.teams.append(_Team(search))
 
@@ -115,15 +114,14 @@ class _Cooling:
             team.start(values, moves, price)
             values = team.cool(share, top, bottom, quiet=turn < last)
             if rescue and turn < last and not team.search.scorer.score(values).valid:
-                values = values if self.search.best else rescue(team.search, values)
+                values = values if self.search.findings.best else rescue(team.search, values)
             self.search.tick()
         return values
 
 
 def _stir(search: Search, rank: int, seconds: float) -> None:
     """Improve the best schedule, or the one under repair, without melting it."""
-    assert search.problem
-    moves = [move for stage in search.problem.stages() for move in stage.moves]
+    moves = [move for stage in stages_of(search) for move in stage.moves]
     team, values = _Team(search, rank), search.start_values()
     least, _, largest = team.rises(values, moves)
     team.start(values, moves, _PRICE * largest)
@@ -132,7 +130,7 @@ def _stir(search: Search, rank: int, seconds: float) -> None:
 
 def _usable(search: Search) -> float:
     """The time that is left, less that for checking the last schedule."""
-    return search.remaining - min(search.remaining / 4, _CHECK_SECONDS * len(search.model.entries))
+    return search.time_left - min(search.time_left / 4, _CHECK_SECONDS * len(search.model.entries))
 
 
 def anneal_by_stages(search: Search, rescue: Rescue | None = None) -> None:
@@ -140,12 +138,15 @@ def anneal_by_stages(search: Search, rescue: Rescue | None = None) -> None:
     for rank in range(1, levels + 1):
         search.tick()
         share = 1 if rank == levels else _FIRST_LEVEL_SHARE
-        if search.best and search.best.costs[rank - 1] == search.findings.bounds[rank - 1]:
+        if (
+            search.findings.best
+            and search.findings.best.costs[rank - 1] == search.findings.bounds[rank - 1]
+        ):
             continue
         if rank > 1 or search.fresh is not None:
-            _stir(search, rank, share * search.remaining)
+            _stir(search, rank, share * search.time_left)
             continue
         cooling = _Cooling(search)
-        rough = min(_MOST_ROUGH_SECONDS, _ROUGH_SHARE * search.remaining)
+        rough = min(_MOST_ROUGH_SECONDS, _ROUGH_SHARE * search.time_left)
         values = cooling.run(search.start_values(), rough)
         cooling.run(values, share * _usable(search), rescue)

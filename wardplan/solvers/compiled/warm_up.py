@@ -21,7 +21,7 @@ def warm_up() -> None:
     model = Model()
     duty = model.booleans("duty", {"owner": "ab", "day": range(2)}, owned_by="owner")
     model.add("cover", count(duty[:, 0], 1) == 1, weight=1)
-    search = Search(model, seconds=3600)
+    search = Search.of(model, 3600)
     search.memory[compiled] = True
     Annealer(search).steps(1, 1.0)
     Pricer(search).root.generate(search)

@@ -24,43 +24,47 @@ _LP_FIRST = {
 
 
 def cpsat(
-    search: Search, *, strong_lp: bool | None = None, effort: PositiveFloat | None = None
+    run: Search, *, strong_lp: bool | None = None, effort: PositiveFloat | None = None
 ) -> None:
-    """`strong_lp` leads with the fullest linear relaxation, the default unless intervals rule.
+    """Exact search with OR-Tools CP-SAT.
+
+    `strong_lp` leads with the fullest linear relaxation, the default unless intervals rule.
 
     `effort` limits each level, in deterministic seconds.
     """
-    if offers_moves(search):
+    if offers_moves(run):
         # The later stages of such a model are so large that they swamp the bound.
-        bound_by_first_stage(search.within(_FIRST_STAGE_SHARE * search.remaining), cpsat)
-        search.tick()
-    free = dict(enumerate(search.structure.domains))
-    program = Program(search, free, search.start_values())
-    program.add_entries(range(len(search.model.entries)))
+        bound_by_first_stage(run.within(_FIRST_STAGE_SHARE * run.time_left), cpsat)
+        run.tick()
+    free = dict(enumerate(run.structure.domains))
+    program = Program(run, free, run.start_values())
+    program.add_entries(range(len(run.model.entries)))
     by_slots = program.encoder.slot_terms > _MANY_SLOT_TERMS
     if strong_lp is None:
         strong_lp = by_slots or not program.encoder.uses_intervals
     earlier_proved = True
-    for stage in range(len(search.model.levels)):
+    for stage in range(len(run.model.levels)):
         objective = program.objective(stage + 1)
-        parameters = portfolio(search.workers, strong_lp) | (_LP_FIRST if by_slots else {})
+        parameters = portfolio(run.workers, strong_lp) | (_LP_FIRST if by_slots else {})
         parameters |= {} if effort is None else {**QUICK, "max_deterministic_time": effort}
-        report = partial(search.prove_bound, stage=stage) if earlier_proved else None
-        run = partial(program.minimise, objective, on_solution=search.offer, on_bound=report)
-        hinted = search.best is not None or search.hint is not None
-        outcome = run(
-            {**parameters, "max_time_in_seconds": search.stage_seconds(stage)}, hinted=hinted
+        report = partial(run.findings.prove_bound, stage=stage) if earlier_proved else None
+        minimise = partial(
+            program.minimise, objective, on_solution=run.findings.offer, on_bound=report
+        )
+        hinted = run.findings.best is not None or run.hint is not None
+        outcome = minimise(
+            {**parameters, "max_time_in_seconds": run.stage_seconds(stage)}, hinted=hinted
         )
         if outcome.values is None and not outcome.proved and effort is None:
             # Later levels are no use without a first solution, so it may take all the time.
-            outcome = run(parameters, hinted=hinted)
-        search.count("operations", program.operations)
+            outcome = minimise(parameters, hinted=hinted)
+        run.findings.count("operations", program.operations)
         program.operations = 0
         if outcome.values is None:
             if outcome.proved and earlier_proved:
-                search.prove_infeasible()
+                run.findings.prove_infeasible()
             return
-        found = search.offer(outcome.values)
+        found = run.findings.offer(outcome.values)
         if report and outcome.bound is not None:
             report(outcome.bound)
         earlier_proved &= outcome.bound == found.costs[stage]

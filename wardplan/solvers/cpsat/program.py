@@ -209,7 +209,7 @@ class Program:
     def _solver(self, parameters: Mapping[str, Any]) -> cp_model.CpSolver:
         solver = cp_model.CpSolver()
         settings = {"num_workers": 1, "random_seed": self.search.seed, **parameters}
-        seconds = min(self.search.remaining, settings.get("max_time_in_seconds", math.inf))
+        seconds = min(self.search.time_left, settings.get("max_time_in_seconds", math.inf))
         # Left on, CP-SAT's own handler makes the next Ctrl-C kill Python.
         settings |= {"max_time_in_seconds": seconds, "catch_sigint_signal": False}
         for size, cautious in _FOR_LARGE_NUMBERS.items():

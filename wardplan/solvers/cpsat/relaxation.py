@@ -79,7 +79,7 @@ class Relaxation:
         seconds = _FIRST_SLICE
         while True:
             search.tick()
-            started, allowed = time.monotonic(), min(seconds, search.remaining)
+            started, allowed = time.monotonic(), min(seconds, search.time_left)
             self._solver.SetTimeLimit(1 + int(1000 * allowed))
             if self._solver.Solve() == self._solver.OPTIMAL:
                 response = linear_solver_pb2.MPSolutionResponse()

@@ -50,7 +50,7 @@ class Shrinker:
         for entry in entries:
             self.search.tick()
             program.encoder.require(entry.constraint)
-        self.search.count("solves")
+        self.search.findings.count("solves")
         # A few constraints are settled before a second worker has started.
         workers = self.search.workers if len(entries) > _FEW else 1
         parameters = {**portfolio(workers, True), "max_time_in_seconds": seconds}

@@ -52,19 +52,19 @@ def find_fixes(search: Search, hard: Sequence[Entry], conflict: Sequence[Entry])
     hint = None
     for entry in _candidates(conflict)[: 2 * _MOST_FIXES]:
         # The conflict alone says at once how far this member has to give, at the least.
-        alone = _relax(search.within(search.remaining / 10), conflict, [entry])
+        alone = _relax(search.within(search.time_left / 10), conflict, [entry])
         least = alone.findings.bounds[0] or 1
-        whole = _relax(search.within(search.remaining / 3), hard, [entry], least, hint)
-        if whole.best:
-            hint = whole.best.values
+        whole = _relax(search.within(search.time_left / 3), hard, [entry], least, hint)
+        if whole.findings.best:
+            hint = whole.findings.best.values
             yield _fix(whole, [entry])
             found += 1
         if found == _MOST_FIXES:
             return
     for rules in () if found else ({entry.rule for entry in conflict}, {e.rule for e in hard}):
         loose = [entry for entry in hard if entry.rule in rules]
-        whole = _relax(search.within(search.remaining / 2), hard, loose, 1)
-        if whole.best:
+        whole = _relax(search.within(search.time_left / 2), hard, loose, 1)
+        if whole.findings.best:
             yield _fix(whole, loose)
             return
 
@@ -90,15 +90,15 @@ def _relax(
     giving = set(loose)
     softened = (replace(entry, weight=Fraction(1, entry.unit.per)) for entry in loose)
     model = search.model.only([*(entry for entry in hard if entry not in giving), *softened])
-    inner = search.fork(model, hint)
-    inner.prove_bound(least)
+    inner = search.fork(model, hint, problem=search.problem)
+    inner.findings.prove_bound(least)
     inner.attempt(auto)
     return inner
 
 
 def _fix(solved: Search, loose: Sequence[Entry]) -> Fix:
-    assert solved.best
-    values = solved.best.values
+    assert solved.findings.best
+    values = solved.findings.best.values
     changes = [change for entry in loose for change in _changes(solved.model, entry, values)]
     return Fix(changes, solved.findings.status == "optimal", values)
 

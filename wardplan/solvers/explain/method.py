@@ -78,17 +78,17 @@ def _fill(search: Search, explanation: Explanation) -> None:
     hard = [entry for entry in model.entries if entry.weight is None]
     if search.problem:
         explanation.shortfalls = search.problem.shortfalls(search.structure.domains)
-    whole = search.fork(model.only(hard))
-    whole.prove_bound(0)
+    whole = search.fork(model.only(hard), problem=search.problem)
+    whole.findings.prove_bound(0)
     # CP-SAT refutes most conflicts in its presolve, long before `auto` would ask it.
-    whole.within(_REFUTING_SHARE * search.remaining).attempt(cpsat)
+    whole.within(_REFUTING_SHARE * search.time_left).attempt(cpsat)
     whole.attempt(auto)
     if whole.findings.status != "infeasible":
-        explanation.status = "feasible" if whole.best else "unknown"
+        explanation.status = "feasible" if whole.findings.best else "unknown"
         return
 
     explanation.status = "infeasible"
-    shrinking = search.within(_SHRINKING_SHARE * search.remaining)
+    shrinking = search.within(_SHRINKING_SHARE * search.time_left)
     shrinker = Shrinker(shrinking, hard)
     shrinking.run_all([shrinker.shrink])
     explanation.conflict = [_member(entry) for entry in shrinker.kept]

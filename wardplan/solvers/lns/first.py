@@ -39,7 +39,7 @@ def first_assignment(search: Search) -> Scored:
             with lock:
                 if not turns:
                     return
-                seconds = _TIME_SHARE * search.remaining * search.workers / len(turns)
+                seconds = _TIME_SHARE * search.time_left * search.workers / len(turns)
                 variables, before, known = turns.pop(), values.copy(), placed.copy()
             known[variables] = True
             after = _place(search, variables, before, known, seconds)
@@ -83,7 +83,7 @@ def _place(
         if outcome.values is not None or outcome.proved:
             break
     if outcome.values is None and outcome.proved:
-        search.prove_infeasible()
+        search.findings.prove_infeasible()
     search.tick()
     return values if outcome.values is None else outcome.values
 

@@ -22,10 +22,13 @@ from wardplan.solvers.structure import SHARED
 DEFAULT_EFFORT = 0.15
 
 
-def lns(search: Search, *, effort: PositiveFloat = DEFAULT_EFFORT) -> None:
-    """`effort` is the time for one part, in CP-SAT's deterministic seconds."""
-    walk = Walk(search, effort)
-    search.run_all([lambda: walk.run(search)] * search.workers)
+def lns(run: Search, *, effort: PositiveFloat = DEFAULT_EFFORT) -> None:
+    """Re-solves one part at a time; for large models.
+
+    `effort` is the time for one part, in CP-SAT's deterministic seconds.
+    """
+    walk = Walk(run, effort)
+    run.run_all([lambda: walk.run(run)] * run.workers)
 
 
 def lns_arm() -> Arm:
@@ -40,18 +43,18 @@ class Walk:
     """
 
     def __init__(self, search: Search, effort: float = DEFAULT_EFFORT) -> None:
-        given = search.best
+        given = search.findings.best
         # Doing nothing is valid in some models, and worth having in case time runs out.
-        search.keep(search.scorer.score(search.start_values(), given))
+        search.findings.keep(search.scorer.score(search.start_values(), given))
         self.current = given or first_assignment(search)
-        search.keep(self.current)
+        search.findings.keep(self.current)
         self._effort = effort
         self._neighbourhoods = Neighbourhoods(search)
         self._prices = (np.array(search.scorer.rank) == 0).astype(np.int64)
         self._lock = threading.Lock()
 
     def run(self, search: Search) -> None:
-        while not search.over:
+        while not search.stopped:
             self.step(search)
 
     def step(self, search: Search) -> None:
@@ -62,12 +65,15 @@ class Walk:
         started = time.monotonic()
         with self._lock:
             ranks = search.focus + 1
-            if search.best and search.best.score[:ranks] < self.current.score[:ranks]:
-                self.current = search.best
+            if (
+                search.findings.best
+                and search.findings.best.score[:ranks] < self.current.score[:ranks]
+            ):
+                self.current = search.findings.best
             before = self.current
             kind, variables = self._neighbourhoods.pick(before)
         outcome = self._solve_part(search, variables, before, ranks - 1)
-        search.count("neighbourhoods")
+        search.findings.count("neighbourhoods")
         with self._lock:
             gain = self._merge(search, variables, outcome, ranks)
             seconds = time.monotonic() - started
@@ -106,7 +112,7 @@ class Walk:
         values = old.values.copy()
         values[variables] = outcome.values[variables]
         new = search.scorer.score(values, old)
-        search.keep(new)
+        search.findings.keep(new)
         if old.valid:
             changes = (a - b for a, b in zip(old.score[:ranks], new.score[:ranks], strict=True))
             gain = next((change for change in changes if change), 0)

@@ -25,11 +25,14 @@ _INSTALL = (
 _LARGEST = 2**31 - 2
 
 
-def minizinc(search: Search, *, solver: str = "gecode") -> None:
-    """`solver` is any id or tag that `minizinc --solvers` lists."""
+def minizinc(run: Search, *, solver: str = "gecode") -> None:
+    """Exact search with a MiniZinc solver.
+
+    `solver` is any id or tag that `minizinc --solvers` lists.
+    """
     if (binary := shutil.which("minizinc")) is None:
         raise MethodError(_INSTALL)
-    writer = Writer(search.model, search.tick)
+    writer = Writer(run.model, run.tick)
     if writer.largest > _LARGEST:
         raise MethodError(
             f"The model's numbers reach {writer.largest:,}, past the 32 bits of most MiniZinc "
@@ -39,20 +42,20 @@ def minizinc(search: Search, *, solver: str = "gecode") -> None:
     all_proved = True
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "model.mzn"
-        for stage in range(len(search.model.levels)):
+        for stage in range(len(run.model.levels)):
             path.write_text(writer.text(held), "utf-8")
             command = [binary, "--solver", solver, str(path)]
-            found, status = _solve(search, command, search.stage_seconds(stage))
+            found, status = _solve(run, command, run.stage_seconds(stage))
             if found is None and status != "UNSATISFIABLE":
-                found, status = _solve(search, command, search.remaining)
+                found, status = _solve(run, command, run.time_left)
             if found is None:
                 if status == "UNSATISFIABLE" and all_proved:
-                    search.prove_infeasible()
+                    run.findings.prove_infeasible()
                 return
             held.append(found.costs[stage])
             all_proved &= status == "OPTIMAL_SOLUTION"
             if all_proved:
-                search.prove_bound(held[-1], stage)
+                run.findings.prove_bound(held[-1], stage)
 
 
 def _solve(search: Search, command: list[str], seconds: float) -> tuple[Scored | None, str]:
@@ -66,7 +69,9 @@ def _solve(search: Search, command: list[str], seconds: float) -> tuple[Scored |
     found, status = None, ""
     for message in _messages(search, [*command, *flags]):
         if message["type"] == "solution":
-            found = search.offer(np.array(message["output"]["json"]["decisions"], dtype=np.int64))
+            found = search.findings.offer(
+                np.array(message["output"]["json"]["decisions"], dtype=np.int64)
+            )
         elif message["type"] == "status":
             status = message["status"]
         elif message["type"] == "error":
@@ -90,7 +95,7 @@ def _messages(search: Search, command: list[str]) -> Iterator[dict[str, Any]]:
                 process.wait()
         finally:
             process.terminate()
-        if process.returncode and not search.over:
+        if process.returncode and not search.stopped:
             errors.seek(0)
             complaint = errors.read().strip().splitlines()[:1] or [f"status {process.returncode}"]
             raise MethodError(f"MiniZinc failed: {complaint[0]}. See `minizinc --solvers`.")

@@ -98,7 +98,7 @@ class Columns:
         offered = prices + self.barred
 
         def work() -> None:
-            while not search.over:
+            while not search.stopped:
                 try:
                     owner = waiting.pop()
                 except IndexError:
@@ -110,7 +110,7 @@ class Columns:
 
         search.run_all([work] * search.workers)
         search.tick()
-        search.count("rows_priced", len(answers))
+        search.findings.count("rows_priced", len(answers))
         return [answers[owner] for owner in owners]
 
     def start_from(self, search: Search, values: Values) -> None:

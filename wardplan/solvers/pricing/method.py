@@ -10,12 +10,15 @@ from wardplan.solvers.pricing.pricer import Pricer
 from wardplan.solvers.search import Search
 
 
-def pricing(search: Search) -> None:
-    """Neighbourhood search takes a small share, for the rules and levels that the master lacks."""
-    search.prove_floors()
+def pricing(run: Search) -> None:
+    """Column generation by owner, with a bound.
+
+    Neighbourhood search takes a small share, for the rules and levels that the master lacks.
+    """
+    run.findings.prove_floors()
     arms = [lns_arm()]
-    if search.model.variables:
-        pricer = Pricer(search)
-        pricer.start(search)
+    if run.model.variables:
+        pricer = Pricer(run)
+        pricer.start(run)
         arms += pricer.arms()
-    search.run_all([partial(Portfolio(search, arms).run, search)] * search.workers)
+    run.run_all([partial(Portfolio(run, arms).run, run)] * run.workers)

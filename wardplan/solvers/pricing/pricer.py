@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from wardplan.core.base import Values
+from wardplan.core.errors import Unsuitable
 from wardplan.solvers.anneal.annealer import Annealer
 from wardplan.solvers.cpsat.program import Program
 from wardplan.solvers.lns.first import first_assignment
@@ -20,7 +21,7 @@ from wardplan.solvers.pricing.oracles import BEAM
 from wardplan.solvers.pricing.part import Part
 from wardplan.solvers.pricing.row_kernel import FAR
 from wardplan.solvers.pricing.split import Split
-from wardplan.solvers.search import Search, Unsuitable
+from wardplan.solvers.search import Search
 
 # The rounds that the whole master needs to be of use and to converge, and its share of the time.
 _FEWEST_ROUNDS, _USUAL_ROUNDS, _ROOT_SHARE = 25, 60, 0.35
@@ -55,23 +56,25 @@ class Pricer:
             owners, min(len(owners), max(1, len(owners) // search.workers), 30)
         ):
             if any(answer.bound >= FAR for answer in root.ask(search, batch.tolist())):
-                search.prove_infeasible()
+                search.findings.prove_infeasible()
                 return
             root.balance(1, follow=0)
         if not root.mix.count.all():
             root.start_from(search, self._any_rows(search))
         self.rows = root.assignment()
-        search.keep(search.scorer.score(self.rows))
+        search.findings.keep(search.scorer.score(self.rows))
         self._round(search, root, BEAM)
-        budget = _ROOT_SHARE * search.remaining
+        budget = _ROOT_SHARE * search.time_left
         if root.round_seconds * _FEWEST_ROUNDS < budget:
             search.within(budget).attempt(self._converge)
-            self._rooted = root.round_seconds * _USUAL_ROUNDS < search.remaining / 4
+            self._rooted = root.round_seconds * _USUAL_ROUNDS < search.time_left / 4
             self.dive(search, _FIRST_DIVE_SHARE)
 
     def _any_rows(self, search: Search) -> Values:
         """Where a beam or a corridor missed an owner's rows, the general construction finds one."""
-        return search.best.values if search.best else first_assignment(search).values
+        return (
+            search.findings.best.values if search.findings.best else first_assignment(search).values
+        )
 
     def _converge(self, search: Search) -> None:
         root = self.root
@@ -88,7 +91,7 @@ class Pricer:
         self._duals[columns.part.used] = columns.mix.centre
         if math.isfinite(bound) and bound < FAR / 2:
             # The margin is far above what the rounding of floats can add up to.
-            search.prove_bound(math.ceil(bound - 1e-6 - 1e-9 * abs(bound)))
+            search.findings.prove_bound(math.ceil(bound - 1e-6 - 1e-9 * abs(bound)))
 
     def arms(self) -> list[Arm]:
         if self.rows is None:
@@ -125,18 +128,20 @@ class Pricer:
             self._lock.release()
 
     def _goal(self, search: Search) -> float:
-        return search.best.costs[0] - self.split.floor if search.best else math.inf
+        return (
+            search.findings.best.costs[0] - self.split.floor if search.findings.best else math.inf
+        )
 
     def dive(self, search: Search, share: float = 0.25) -> None:
         """From the whole master, in at most that share of the time that is left."""
-        pace, seconds = self.random.choice(_PACES), share * search.remaining
+        pace, seconds = self.random.choice(_PACES), share * search.time_left
         self._finish(
             search, dive(search, self.root, self.random, pace, self._goal(search), seconds)
         )
 
     def resolve_part(self, search: Search, size: int) -> None:
         """Column generation and a dive on some owners and days, with the rest as it is."""
-        values = search.best.values if search.best else self.rows
+        values = search.findings.best.values if search.findings.best else self.rows
         assert values is not None
         owners, length = len(self.split.owned), max(map(len, self.split.owned))
         shortest = min(length, max(_SHORTEST_STRETCH, size // owners))
@@ -165,12 +170,12 @@ class Pricer:
                 break
         if not self._rooted:
             self._duals[part.used] = columns.mix.centre
-        found = dive(search, columns, self.random, _PACES[-1], goal, search.remaining / 3)
+        found = dive(search, columns, self.random, _PACES[-1], goal, search.time_left / 3)
         # Another worker may have moved on meanwhile, so the part is laid over the latest schedule.
-        if search.best and search.best.values is not values:
-            merged = search.best.values.copy()
+        if search.findings.best and search.findings.best.values is not values:
+            merged = search.findings.best.values.copy()
             merged[columns.order] = found[columns.order]
-            search.keep(search.scorer.score(merged, search.best))
+            search.findings.keep(search.scorer.score(merged, search.findings.best))
         self._finish(search, found)
 
     def search_support(self, search: Search) -> None:
@@ -183,19 +188,19 @@ class Pricer:
         program.add_entries(range(len(search.model.entries)))
         seed = int(self.random.integers(2**30))
         limits = {
-            "max_time_in_seconds": search.remaining / 15,
+            "max_time_in_seconds": search.time_left / 15,
             "random_seed": seed,
             "linearization_level": 2,
         }
         if (found := program.minimise_in_turn(limits, last_rank=1).values) is not None:
-            search.offer(found)
+            search.findings.offer(found)
 
     def _finish(self, search: Search, values: Values) -> None:
         """Annealing takes in the rules that the master left out, or holds only softly."""
-        scored = search.scorer.score(values, search.best)
-        search.keep(scored)
+        scored = search.scorer.score(values, search.findings.best)
+        search.findings.keep(scored)
         if self.split.left_out or not scored.valid:
             with suppress(Unsuitable):
                 Annealer.of_worker(search, 1).cool(
-                    search, values, min(0.2, search.remaining / 50), heat=0.2
+                    search, values, min(0.2, search.time_left / 50), heat=0.2
                 )

@@ -19,16 +19,17 @@ _MOST_VALUES = 50_000
 _ANCHOR = -1
 
 
-def python_constraint(search: Search) -> None:
-    """Backtracking with forward checking. Each solution tightens the bound on the next."""
-    problem = _problem(search)
-    _add(
-        search, problem, _beats_best(search), list(range(len(search.model.variables))), partial=True
-    )
-    for values in _solutions(search, problem):
-        search.offer(values)
-        search.count("solutions")
-    search.prove_exhausted()
+def python_constraint(run: Search) -> None:
+    """Plain backtracking, for small models.
+
+    Backtracking with forward checking. Each solution tightens the bound on the next.
+    """
+    problem = _problem(run)
+    _add(run, problem, _beats_best(run), list(range(len(run.model.variables))), partial=True)
+    for values in _solutions(run, problem):
+        run.findings.offer(values)
+        run.findings.count("solutions")
+    run.findings.prove_exhausted()
 
 
 def every_solution(search: Search) -> Iterator[Values]:
@@ -98,14 +99,14 @@ def _beats_best(search: Search) -> Callable[[Mapping[int, int]], int]:
             charges.append(_Charge(rank - 1, factor, scope, function(penalty), penalty.bounds[0]))
 
     def test(assigned: Mapping[int, int]) -> int:
-        if search.best is None:
+        if search.findings.best is None:
             return True
-        costs = [0] * len(search.best.costs)
+        costs = [0] * len(search.findings.best.costs)
         for charge in charges:
             known = charge.scope <= assigned.keys()
             costs[charge.stage] += charge.factor * (
                 charge.amount(assigned) if known else charge.least
             )
-        return tuple(costs) < search.best.costs
+        return tuple(costs) < search.findings.best.costs
 
     return test

@@ -8,12 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wardplan.core.arithmetic import Sum
-from wardplan.core.base import Clause, Condition, Expr
-from wardplan.core.places import PLAIN, Unit
-from wardplan.core.sequences import Pattern
-from wardplan.models.calendar import Day
-from wardplan.models.data import RuleData, Terms
+from wardplan import Condition, Expr, Pattern, Unit
+from wardplan.models import PLAIN, Clause, Day, RuleData, Sum, Terms
 from wardplan.models.roster.parts import Person
 
 if TYPE_CHECKING:

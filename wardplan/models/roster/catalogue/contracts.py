@@ -5,11 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Literal
 
-from wardplan.core.base import Clause
-from wardplan.core.errors import Fault, InputError
-from wardplan.core.places import HOURS
-from wardplan.models.calendar import Day
-from wardplan.models.data import Hours, Id, Terms, minutes
+from wardplan import HOURS, InputError
+from wardplan.models import Clause, Day, Fault, Hours, Id, Terms, minutes
 from wardplan.models.roster.catalogue.base import PeriodicRule, RosterRule
 from wardplan.models.roster.parts import Person
 

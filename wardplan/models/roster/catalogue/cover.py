@@ -10,10 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wardplan.core.base import Clause
-from wardplan.core.places import Unit
-from wardplan.models.calendar import Day
-from wardplan.models.data import Amount, Id, Terms, check_limits
+from wardplan import Unit
+from wardplan.models import Amount, Clause, Day, Id, Terms, check_limits
 from wardplan.models.roster.catalogue.base import RosterRule
 
 if TYPE_CHECKING:

@@ -8,11 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from wardplan.core.arithmetic import total
-from wardplan.core.base import Clause, Expr
-from wardplan.core.errors import Fault, InputError
-from wardplan.core.places import HOURS, PLAIN, Unit
-from wardplan.models.data import Hours, Id, Terms, minutes
+from wardplan import HOURS, Expr, InputError, Unit, total
+from wardplan.models import PLAIN, Clause, Fault, Hours, Id, Terms, minutes
 from wardplan.models.roster.catalogue.base import RosterRule
 from wardplan.models.roster.catalogue.workload import weekend_worked, workload_limits
 from wardplan.models.roster.parts import Person

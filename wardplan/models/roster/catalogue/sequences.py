@@ -8,11 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wardplan.core.base import Clause
-from wardplan.core.errors import Fault, InputError
-from wardplan.core.places import HOURS, Unit
-from wardplan.core.sequences import Pattern
-from wardplan.models.data import Id, Terms, check_limits, minutes
+from wardplan import HOURS, InputError, Pattern, Unit
+from wardplan.models import Clause, Fault, Id, Terms, check_limits, minutes
 from wardplan.models.roster.catalogue.base import SequenceRule
 from wardplan.models.roster.parts import WORK
 from wardplan.models.roster.rest import short_rests

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import model_validator
 
-from wardplan.core.base import Clause
-from wardplan.models.data import Id, Terms
+from wardplan.models import Clause, Id, Terms
 from wardplan.models.roster.catalogue.base import RosterRule
 from wardplan.models.roster.catalogue.workload import workload_limits
 from wardplan.models.roster.parts import WORK, Person

@@ -7,15 +7,21 @@ from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import model_validator
 
-from wardplan.core.arithmetic import total
-from wardplan.core.base import NO_VALUES, Clause, Condition
-from wardplan.core.logic import any_of
-from wardplan.core.places import HOURS
-from wardplan.models.calendar import Day
-from wardplan.models.data import Amount, Hours, Id, Terms, check_limits, minutes
+from wardplan import HOURS, Condition, any_of, total
+from wardplan.models import (
+    NO_VALUES,
+    Amount,
+    Clause,
+    Day,
+    Hours,
+    Id,
+    Selection,
+    Terms,
+    check_limits,
+    minutes,
+)
 from wardplan.models.roster.catalogue.base import PeriodicRule, RosterRule
 from wardplan.models.roster.parts import OFF, Person
-from wardplan.models.selection import Selection
 
 if TYPE_CHECKING:
     from wardplan.models.roster.roster import Roster

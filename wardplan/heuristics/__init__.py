@@ -1,1 +1,0 @@
-"""The constructive methods of the papers. The model accepts or refuses each of their moves."""

@@ -1,1 +1,0 @@
-"""Seeded generators. The keyword arguments of each are its `--set` settings."""

@@ -1,0 +1,1 @@
+"""The formats of the IHTC 2024 competition."""

@@ -1,0 +1,1 @@
+"""The papers' methods for appointments, and the replay of arrivals."""

@@ -1,0 +1,59 @@
+"""The `dispatch` method: the four stages in turn."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from pydantic import Field, NonNegativeInt, PositiveFloat
+
+from wardplan import Search
+from wardplan.methods import Brief, best_attempt
+from wardplan.models import Values
+from wardplan.models.teams.methods.plan import Plan
+from wardplan.models.teams.methods.shifts import staff_shifts
+from wardplan.models.teams.methods.teams import build_teams
+from wardplan.models.teams.methods.treatments import Dispatcher, give_rooms
+from wardplan.models.teams.problem import Teams
+
+
+def dispatch(
+    department: Teams,
+    run: Search,
+    *,
+    alpha: Annotated[float, Field(ge=0.5, lt=1)] = 0.75,
+    stimulus: Annotated[float, Field(ge=1)] = 1.2,
+    lookahead: PositiveFloat = 2,
+    patience: NonNegativeInt = 15,
+) -> None:
+    """Teams: the four stages, each by its heuristic.
+
+    `alpha` and `stimulus` shape the fairness weights, and `lookahead` is the index's K.
+
+    `patience` is the minutes that an urgent treatment waits for a preferred team.
+    """
+
+    def attempt(brief: Brief) -> Plan:
+        plan = Plan(run, department, brief)
+        # In a repair the shifts and teams stay if they can, and what has not begun is planned
+        # again. If that breaks a rule, the next attempt is free to change them.
+        stay = run.fresh is not None and brief.hindsight is None
+        _staff(plan, run.hint if stay else None, alpha, stimulus)
+        for turn in department.turns:
+            Dispatcher(plan, turn, lookahead, patience).run()
+        give_rooms(plan)
+        return plan
+
+    best_attempt(run, department.built_in, attempt)
+
+
+def _staff(plan: Plan, old: Values | None, alpha: float, stimulus: float) -> None:
+    department = plan.department
+    shifts, teams, *_ = department.stages()
+    if old is None or not plan.take(
+        {var: var.value(old) for var in (*shifts.variables, *teams.variables)}
+    ):
+        if not plan.keep_fixed(shifts.variables):
+            staff_shifts(plan, alpha, stimulus)
+        if not plan.keep_fixed(teams.variables):
+            for turn in department.turns:
+                build_teams(plan, turn)
