@@ -96,8 +96,7 @@ def test_auto_is_never_worse_than_dispatch():
 
 def test_a_gain_in_one_stage_does_not_leave_the_later_ones_empty():
     problem = wp.generate("teams", staff=40, days=2)
-    search = new_search(problem.model, 60, 1, 0)
-    search.problem = problem
+    search = new_search(problem, 60, 1, 0)
     in_stages(search, problem.stages()[:1], cpsat)
     assert (
         search.findings.best.costs[0]

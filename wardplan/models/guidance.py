@@ -1,4 +1,4 @@
-"""The three ways in which a problem may help the general methods. All are optional.
+"""The three ways in which a problem may help the general methods. `Problem` has them all, empty.
 
 They only say where to look. The model scores every schedule, so a user's rules hold regardless.
 """
@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol
 
 from wardplan.core.base import Values
 from wardplan.core.variables import Domain, Var
@@ -31,26 +31,27 @@ class Stage:
     moves: Sequence[Move] = ()
 
 
-@runtime_checkable
 class Staged(Protocol):
     """A problem that is too much to decide at once. `auto` then takes one stage at a time."""
 
     def stages(self) -> Sequence[Stage]:
         """The stages, in the order in which to decide them."""
+        return ()
 
 
-@runtime_checkable
 class QuickStart(Protocol):
-    """A problem with heuristics of its own, whose best schedule `auto` starts from."""
+    """A problem with heuristics of its own, whose best schedule `auto` starts from.
 
-    @property
-    def starters(self) -> Sequence[str | Callable[..., Any]]:
-        """Methods, each a function or a registered name."""
+    Attributes:
+        starters: Those methods, each a function or a registered name.
+    """
+
+    starters: Sequence[str | Callable[..., Any]] = ()
 
 
-@runtime_checkable
 class Swappable(Protocol):
     """A problem in which annealing does well to exchange the values of two variables."""
 
     def exchangeable(self) -> Sequence[Sequence[Var]]:
         """Groups of variables whose values mean the same, such as the appointments of one type."""
+        return ()

@@ -25,6 +25,7 @@ from wardplan.models.data import Data, RuleData
 from wardplan.models.events import Disturbance, Events
 from wardplan.models.figures import Figure, Table
 from wardplan.models.forms import Format, GridForm, Trial
+from wardplan.models.guidance import QuickStart, Staged, Swappable
 from wardplan.models.notes import holding_notes
 from wardplan.models.review import reviewed
 from wardplan.models.selection import refuse
@@ -39,7 +40,7 @@ class _Applied(NamedTuple):
     helpers: list[Var]
 
 
-class Problem(ABC, Generic[Row]):
+class Problem(Staged, QuickStart, Swappable, ABC, Generic[Row]):
     """Validated data with its Model. Rules receive the problem itself as their vocabulary.
 
     A subclass sets `kind`, `data_type` and `row_type`, and has `build`, `schedule` and

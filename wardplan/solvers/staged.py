@@ -9,24 +9,22 @@ import numpy as np
 
 from wardplan.core.base import Values
 from wardplan.core.errors import Unsuitable
-from wardplan.models.guidance import QuickStart, Stage, Staged
+from wardplan.models.guidance import Stage
 from wardplan.solvers.registry import MethodLike, prepare
 from wardplan.solvers.search import Search
 
 
 def stages_of(search: Search) -> Sequence[Stage]:
     """The problem's stages. They know nothing of helper variables, so with those there are none."""
-    problem: object = search.problem
-    if not isinstance(problem, Staged) or search.model.helpers:
+    if search.problem is None or search.model.helpers:
         return ()
-    return search.shared(Staged, problem.stages)
+    return search.shared(Stage, search.problem.stages)
 
 
 def run_starters(search: Search, share: float = 1) -> None:
     """Run the problem's quick heuristics, each for at most this share of the time left."""
     findings = search.findings
-    problem: object = search.problem
-    for starter in problem.starters if isinstance(problem, QuickStart) else ():
+    for starter in search.problem.starters if search.problem else ():
         stats, before = dict(findings.stats), findings.best
 
         def step(view: Search, starter: MethodLike = starter) -> None:

@@ -23,6 +23,8 @@ class WardRoster(Roster):
         notes = gathered.notes if (gathered := held()) else []
         known = len(notes)
         super().__init__(ward.roster)
+        # The hospital has more decisions to make in this model.
+        self.model.making_helpers = False
         notes[known:] = [fault.under("roster") for fault in notes[known:]]
 
     @property

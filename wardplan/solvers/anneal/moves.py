@@ -9,7 +9,6 @@ import numpy as np
 from wardplan.core.base import Values
 from wardplan.core.errors import ModelError
 from wardplan.core.tables import Tally
-from wardplan.models.guidance import Swappable
 from wardplan.models.moves import Gets, Items, Move
 from wardplan.solvers.anneal.moves_kernel import Choices, General
 from wardplan.solvers.anneal.offered_kernel import IDLES, MOST, VARIABLES, WIDEST, Offered
@@ -35,8 +34,7 @@ def general(search: Search) -> General:
     lines, seat = [np.asarray(x, np.int64) for x in structure.owned], np.zeros((size, 2), np.int64)
     for owner, line in enumerate(lines):
         seat[line, 0], seat[line, 1] = owner, np.arange(len(line))
-    problem: object = search.problem
-    exchangeable = problem.exchangeable() if isinstance(problem, Swappable) else ()
+    exchangeable = search.problem.exchangeable() if search.problem else ()
     groups = [np.array([v.index for v in g], np.int64) for g in exchangeable]
     group_of = np.full(size, -1)
     for number, group in enumerate(groups):
