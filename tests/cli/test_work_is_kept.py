@@ -183,3 +183,8 @@ def test_a_schedule_may_replace_the_one_that_it_started_from(files):
     answer(*REPAIR.split(), "--out", "old.xlsx")
     answer("solve", "ward.yaml", "--hint", "old.json", "--out", "old.json", "--out", "old.json")
     assert [x["person"] for x in json.loads(Path("old.json").read_text())["schedule"]]
+
+
+def test_bad_usage_is_json_too():
+    done = run_process("solve", "ward.yaml", "--time-limit", "soon", "--json")
+    assert (done.returncode, "--time-limit" in json.loads(done.stdout)["errors"][0]) == (2, True)

@@ -162,8 +162,9 @@ def test_cover_may_name_the_tag_of_a_new_person():
 def test_what_was_put_straight_into_a_problems_model_is_not_silently_lost():
     roster = ward(COVER, staff="ABC")
     roster.model.add("Quietly", roster.off("B", 1))
-    with pytest.raises(wp.ModelError, match="'Quietly' was added straight to the model"):
-        mend(roster, absent("A", "tue"))
+    assert ("person C, Tue 2 Mar", "off", "E") in moved(mend(roster, absent("A", "tue")))
+    roster.model.add("Quietly", roster.off("C", 1))
+    assert mend(roster, absent("A", "tue")).status == "infeasible"
 
 
 CHILDREN = {"rule": "times", "patients": "child", "within": {"start": "08:00", "end": "09:00"}}

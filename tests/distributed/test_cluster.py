@@ -164,3 +164,12 @@ def test_a_killed_worker_loses_nothing_and_a_lost_scheduler_leaves_the_best(star
 def test_a_method_with_no_agents_refuses_a_cluster():
     with pytest.raises(wp.MethodError, match="no agents"):
         wp.solve(wp.generate("blocks"), "cpsat", cluster="local")
+
+
+def test_a_users_method_runs_on_the_workers(local, here):
+    Path("mine.py").write_text(
+        "import os\nimport wardplan as wp\nmodel = wp.Model()\nx = model.integer('x', 0, 10**9)\n"
+        "model.minimize(x)\ndef where(problem):\n    return {x: os.getpid()}\n"
+    )
+    [found] = wp.compare(wp.load("mine.py"), ["mine.py:where"], cluster=local).results
+    assert found.objective in local.client.run(os.getpid).values()

@@ -53,14 +53,25 @@ def test_a_pickle_keeps_the_rules_of_a_file_in_another_process(here):
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "infeasible\n"
 
 
-def test_a_rule_that_cannot_be_pickled_is_missed_aloud():
+def test_a_rule_that_cannot_be_pickled_keeps_its_constraints():
     lock, roster = threading.Lock(), ward(COVER, staff="ABC", days=1)
     roster.add(wp.rule("Locked")(lambda x: lock and [x.off("B", 0)]))
     assert stand_in(copy.deepcopy(roster)) == ["C"]
     other = pickle.loads(pickle.dumps(roster))
     assert wp.solve(other).found
-    with pytest.raises(wp.InputError, match="Locked: this rule could not be pickled"):
-        stand_in(other)
+    with pytest.warns(wp.InputWarning, match="'Locked' .* first ones were kept"):
+        assert stand_in(other) == ["C"]
+
+
+def test_a_rule_that_does_not_repeat_itself_keeps_what_it_first_said():
+    used_up, looped = (ward(COVER, staff="ABCD", days=1) for _ in range(2))
+    away = iter("BC")
+    used_up.add(wp.rule("Away")(lambda roster: [roster.off(name, 0) for name in away]))
+    for name in "BC":
+        looped.add(wp.rule(f"Not {name}")(lambda roster: roster.off(name, 0)))  # noqa: B023
+    for roster in used_up, looped:
+        with pytest.warns(wp.InputWarning, match="called again"):
+            assert stand_in(roster) == ["D"]
 
 
 def by_file(roster, person):

@@ -123,3 +123,13 @@ def test_a_conditional_budget_in_small_coins_is_not_taken_for_infeasible():
     result = wp.solve(roster)
     assert (result.status, result[roster.works("M", 0, "E")]) == ("optimal", 1)
     assert wp.explain(roster).status == "feasible"
+
+
+def test_a_weight_with_many_decimals_is_exact_or_gets_a_note():
+    model = wp.Model()
+    x = model.boolean("x")
+    model.add("Without", x == 1, weight=1234567.5)
+    model.add("With", wp.cost(10**7 * x), weight=0.1234567)
+    assert wp.solve(model).objective == 1234567
+    with pytest.warns(wp.InputWarning, match="rounded"):
+        model.add("Fine", x == 0, weight=0.12345678912)

@@ -68,9 +68,11 @@ class _Stream:
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
         self.error: OSError | None = None
+        self.latest = ""
 
     def write(self, text: str) -> int:
         self._try(self._stream.write, text)
+        self.latest = text.strip() or self.latest
         return len(text)
 
     def flush(self) -> None:
@@ -93,7 +95,7 @@ def run_to_exit(app: Callable[[], object]) -> None:
     """Run `app`, which ends in SystemExit, as the whole of this process."""
     for stream in sys.stdout, sys.stderr:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    sys.stdout, sys.stderr = out, _ = _Stream(sys.stdout), _Stream(sys.stderr)
+    sys.stdout, sys.stderr = out, err = _Stream(sys.stdout), _Stream(sys.stderr)
     status = FAULT
 
     # Registered first, it runs last.
@@ -110,6 +112,9 @@ def run_to_exit(app: Callable[[], object]) -> None:
         app()
     except SystemExit as done:
         status = int(done.code or DONE)
+    if status == BAD_INPUT and "--json" in sys.argv and not out.latest:
+        # The parser of the flags has refused them, before any command ran.
+        print(json.dumps({"errors": [err.latest.removeprefix("Error: ")]}))
     out.flush()
     if out.error and out.error.errno not in _NOBODY_LISTENS:
         print(f"Error: the answer could not be printed: {out.error.strerror}.", file=sys.stderr)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -12,14 +13,15 @@ from typing import Any, NoReturn, Protocol
 
 from wardplan.core.arithmetic import as_expr
 from wardplan.core.base import Breach, Clause, Constraint, Expr, Node, Operand, Values
-from wardplan.core.errors import ModelError
+from wardplan.core.errors import InputWarning, ModelError
 from wardplan.core.places import Unit
 from wardplan.core.shipping import PackedFunction
 
 Yielded = Constraint | Clause | bool
 
-# Weights are kept as fractions with at most this denominator, so that costs stay whole inside.
-_FINEST = 10_000
+# Weights are kept as fractions, so that costs stay whole inside: one with a denominator up to the
+# first of these, or else a decimal with one up to the second.
+_FINEST, _FINEST_DECIMAL = 10_000, 10**8
 
 
 class Cost(Constraint):
@@ -66,8 +68,13 @@ def exact_weight(weight: float) -> Fraction:
             "Leave it out for a hard rule; to favour something, yield reward(...)."
         )
     exact = Fraction(float(weight)).limit_denominator(_FINEST)
+    if (decimal := Fraction(str(float(weight)))).denominator <= _FINEST_DECIMAL:
+        return decimal
     if weight and not exact:
         raise ModelError(f"The weight {weight!r} is too small to count. Scale the weights up.")
+    if not math.isclose(exact, weight, rel_tol=1e-12):
+        text = "Weights with more than 8 decimals are rounded, by up to 0.00005. Round them first."
+        warnings.warn(text, InputWarning, stacklevel=2)
     return exact
 
 

@@ -57,7 +57,7 @@ class PackedFunction:
     """A rule's function in a pickle. It is unpacked only if it is called again.
 
     A function that holds a lock or a connection cannot be packed. Its problem can still be pickled
-    and solved, so the error waits until the rule is needed.
+    and solved, and if it is rebuilt the rule's constraints go along as they are.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:

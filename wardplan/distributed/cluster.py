@@ -32,10 +32,11 @@ def _deaf_to_the_terminal() -> Iterator[None]:
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
-    # Starting the tracker would undo the mask.
-    resource_tracker.ensure_running()
     deaf_to = [getattr(signal, name) for name in ("SIGINT", "SIGHUP") if hasattr(signal, name)]
     before = signal.pthread_sigmask(signal.SIG_BLOCK, deaf_to)
+    # Starting the tracker undoes part of the mask, so it is done now and the mask is set again.
+    resource_tracker.ensure_running()
+    signal.pthread_sigmask(signal.SIG_BLOCK, deaf_to)
     try:
         yield
     finally:
@@ -142,6 +143,11 @@ class Cluster:
         with self._losing():
             only = None if worker is None else [worker]
             return self.client.submit(function, *arguments, workers=only, pure=False)
+
+    def on_each_worker(self, function: Callable[..., Any], *arguments: Any) -> None:
+        """Call `function` with the `arguments` on every worker at once, beside its tasks."""
+        with self._losing():
+            self.client.run(function, *arguments, on_error="ignore")
 
     def hold(self, thing: Any, worker: Any = None) -> Any:
         """Put something on the cluster as a task, which Dask can run again if its worker dies."""

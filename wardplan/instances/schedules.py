@@ -32,6 +32,7 @@ from wardplan.instances.sheets.schedule import (
 from wardplan.instances.sheets.shapes import Shape, shape_of
 from wardplan.instances.sheets.writing import Table, as_table, to_csv
 from wardplan.instances.sources import Source, faults_in
+from wardplan.models.bare import BareModel
 from wardplan.models.calendar import Calendar, DayLabel
 from wardplan.models.data import Data, Id
 from wardplan.models.problem import Problem
@@ -83,6 +84,8 @@ def read_rows(
 
     @cache
     def is_known(text: str) -> bool:
+        if isinstance(problem, BareModel):
+            return text in problem.named
         return problem is not None and is_named(problem.data, text)
 
     def fill(reader: SheetReader, root: Shape) -> None:

@@ -41,12 +41,12 @@ class BareModel(Problem[Setting]):
         self.build()
 
     def build(self) -> None:
-        self._named: dict[str, Var] = {}
+        self.named: dict[str, Var] = {}
         seen = Counter[str]()
         for var in self.model.decisions:
             # Two variables may print alike, as `x[1]` does for the label 1 and the label "1".
             seen[name := " ".join(repr(var).split())] += 1
-            self._named[name if seen[name] == 1 else f"{name} #{seen[name]}"] = var
+            self.named[name if seen[name] == 1 else f"{name} #{seen[name]}"] = var
 
     def add(self, rule: RuleLike) -> None:
         self.apply(rule)
@@ -58,17 +58,17 @@ class BareModel(Problem[Setting]):
 
     def schedule(self, values: Values) -> list[Setting]:
         row = Setting.model_construct
-        return [row(variable=name, value=var.value(values)) for name, var in self._named.items()]
+        return [row(variable=name, value=var.value(values)) for name, var in self.named.items()]
 
     def _variable(self, row: Setting) -> Var:
-        if row.variable not in self._named:
-            raise unknown("variable", row.variable, self._named, "variable")
-        return self._named[row.variable]
+        if row.variable not in self.named:
+            raise unknown("variable", row.variable, self.named, "variable")
+        return self.named[row.variable]
 
     def assignment(self, rows: Sequence[Setting], /) -> tuple[Values, list[Violation]]:
         refuse(collect(self._variable, rows, "schedule"))
         chosen: dict[Var, int] = {}
-        wrong = dict.fromkeys(self._named.values(), "has no value")
+        wrong = dict.fromkeys(self.named.values(), "has no value")
         for row in rows:
             var = self._variable(row)
             if var not in wrong or var in chosen:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import random
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from wardplan.core.errors import ModelError
-from wardplan.core.model import Entry
+from wardplan.core.model import Entry, Model
 from wardplan.core.transplant import Transplant
 from wardplan.core.variables import In, Var
 
@@ -16,6 +19,7 @@ if TYPE_CHECKING:
 
 # How many of a variable's values are compared, to see that they still mean what they did.
 _VALUES_COMPARED = 16
+_SAMPLES = 3
 
 
 def identity(var: Var) -> Hashable:
@@ -23,11 +27,35 @@ def identity(var: Var) -> Hashable:
     return var.name, *var.where.items()
 
 
-def carry_over(old: Problem[Any], new: Problem[Any], removed: Collection[Entry]) -> None:
-    """Give `new` the entries that were added to the model of `old`, less the `removed` ones."""
+def seem_alike(model: Model, a: list[Entry], b: list[Entry], twins: Mapping[Var, Var]) -> bool:
+    """Whether two lists of entries read the same decisions, and agree on a few assignments. The
+    helpers of `b` have `twins` among those of `a`."""
+    if len(a) != len(b):
+        return False
+    for x, y in zip(a, b, strict=True):
+        if {*x.scope.tolist()} - model.helpers != {*y.scope.tolist()} - model.helpers:
+            return False
+    chance = random.Random(0)
+    read = [model.variables[i] for i in sorted({i for x in (*a, *b) for i in x.scope.tolist()})]
+    values = np.zeros(len(model.variables), dtype=np.int64)
+    for end in 0, -1, *[None] * _SAMPLES:
+        for var in read:
+            values[var.index] = chance.choice(var.domain) if end is None else var.domain[end]
+        for helper, twin in twins.items():
+            values[helper.index] = values[twin.index]
+        pairs = zip(a, b, strict=True)
+        if any(x.constraint.violation(values) != y.constraint.violation(values) for x, y in pairs):
+            return False
+    return True
+
+
+def carry_over(
+    old: Problem[Any], new: Problem[Any], added: list[Entry], removed: Collection[Entry]
+) -> None:
+    """Do to the model of `new` what was done to that of `old`: add and remove these entries."""
     if removed:
         _remove_alike(old, new, removed)
-    if not (added := old.added_to_model()):
+    if not added:
         return
     twins = {identity(var): var for var in new.model.variables}
     pins = [entry for entry in added if entry.role == "pin"]

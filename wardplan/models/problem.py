@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 import numpy as np
 
 from wardplan.core.base import Condition, Values
-from wardplan.core.errors import Fault, InputError, ModelError
+from wardplan.core.errors import Fault, InputError, InputWarning, ModelError
 from wardplan.core.model import Entry, Model
 from wardplan.core.places import show_value
 from wardplan.core.result import Verdict, Violation
@@ -20,7 +21,7 @@ from wardplan.core.variables import Domain, Var
 from wardplan.models import pins
 from wardplan.models.blame import blaming
 from wardplan.models.calendar import NO_DAYS, Calendar, Day, DayLabel
-from wardplan.models.carrying import carry_over, identity
+from wardplan.models.carrying import carry_over, identity, seem_alike
 from wardplan.models.data import Data, RuleData
 from wardplan.models.events import Disturbance, Events
 from wardplan.models.figures import Figure, Table
@@ -237,10 +238,32 @@ class Problem(Staged, QuickStart, Swappable, ABC, Generic[Row]):
         in_data = "rules" in self.data_type.model_fields
         fields = {**vars(self.data), **({"rules": self.catalogue_rules()} if in_data else {})}
         rules = [rule for rule in self.rules if not (in_data and isinstance(rule, RuleData))]
+        coded = {id(rule) for rule in rules if isinstance(rule, Rule)}
+        fickle = [x for x in self._applied if id(x.rule) in coded and not self._repeats(x)]
+        for item in fickle:
+            rules = [rule for rule in rules if rule is not item.rule]
+            text = "gives other constraints when it is called again, so its first ones were kept"
+            warnings.warn(f"The rule {item.rule.name!r} {text}.", InputWarning, stacklevel=3)
         other = type(self)(fields | changes, rules)
         other.date_order = self.date_order
-        carry_over(self, other, self._own.difference(self.model.entries))
+        kept = {entry for item in fickle for entry in item.entries}
+        added = [x for x in self.model.entries if x in kept or x not in self._own]
+        carry_over(self, other, added, self._own.difference(self.model.entries))
         return other
+
+    def _repeats(self, item: _Applied) -> bool:
+        """Whether a rule yields again what it did. One that reads a file to its end does not, nor
+        one that uses the variable of a loop that has since gone on."""
+        trial = copy.copy(self)
+        for helper in item.helpers:
+            trial.model.release_name(helper)
+        try:
+            trial.apply(item.rule)
+        except Exception:
+            return False
+        again = trial._applied[-1]
+        twins = dict(zip(again.helpers, item.helpers, strict=False))
+        return seem_alike(trial.model, item.entries, again.entries, twins)
 
     def following(self, rows: Sequence[Row], days: Sequence[DayLabel] = (), /) -> Self:
         """The same problem, with the `rows` of the period before as its history. `days` are that

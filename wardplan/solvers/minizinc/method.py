@@ -8,14 +8,14 @@ import subprocess
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from wardplan.core.errors import MethodError
 from wardplan.propagators.scoring import Scored
 from wardplan.solvers.minizinc.writer import Writer
-from wardplan.solvers.search import Search
+from wardplan.solvers.search import OutOfTime, Search
 
 _INSTALL = (
     "The method minizinc needs MiniZinc 2.6 or later on the PATH. Install it with "
@@ -75,8 +75,16 @@ def _solve(search: Search, command: list[str], seconds: float) -> tuple[Scored |
         elif message["type"] == "status":
             status = message["status"]
         elif message["type"] == "error":
-            raise MethodError(f"MiniZinc failed: {message.get('message')}. Use cpsat instead.")
+            _fail(search, f"{message.get('message')}. Use cpsat instead")
     return found, status
+
+
+def _fail(search: Search, why: str) -> NoReturn:
+    """A schedule in hand is kept, as when a shutdown's signal reaches MiniZinc before us."""
+    if search.findings.best is None:
+        raise MethodError(f"MiniZinc failed: {why}.")
+    search.findings.stats["error"] = f"MiniZinc failed: {why}."
+    raise OutOfTime
 
 
 def _messages(search: Search, command: list[str]) -> Iterator[dict[str, Any]]:
@@ -98,4 +106,4 @@ def _messages(search: Search, command: list[str]) -> Iterator[dict[str, Any]]:
         if process.returncode and not search.stopped:
             errors.seek(0)
             complaint = errors.read().strip().splitlines()[:1] or [f"status {process.returncode}"]
-            raise MethodError(f"MiniZinc failed: {complaint[0]}. See `minizinc --solvers`.")
+            _fail(search, f"{complaint[0]}. See `minizinc --solvers`")
