@@ -11,14 +11,13 @@ from wardplan.models import (
     Data,
     Date,
     DayLabel,
-    Events,
     Id,
     Many,
     Name,
+    RuleData,
     Terms,
     check_limits,
 )
-from wardplan.models.blocks.catalogue import CatalogueRule
 
 
 class Room(Data):
@@ -65,7 +64,7 @@ class Block(Data):
     ward: Annotated[Id, Name("ward")]
 
 
-class BlockPlan(Data):
+class BlockData(Data):
     name: str = "Block plan"
     start: Date | None = None
     days: Annotated[int, Field(ge=1, le=3660)]
@@ -74,20 +73,5 @@ class BlockPlan(Data):
     objective: Literal["total", "worst_off"] = "total"
     rooms: Annotated[tuple[Room, ...], Field(min_length=1)]
     wards: Annotated[tuple[SurgicalWard, ...], Field(min_length=1)]
-    rules: tuple[CatalogueRule, ...] = ()
+    rules: tuple[RuleData, ...] = ()
     pins: tuple[Block, ...] = ()
-
-
-class RoomLost(Data):
-    event: Literal["room_lost"] = "room_lost"
-    room: Id
-    days: Terms
-
-
-class NewDemand(Demand):
-    event: Literal["demand"] = "demand"
-    ward: Id
-
-
-class BlockEvents(Events):
-    events: tuple[Annotated[RoomLost | NewDemand, Field(discriminator="event")], ...] = ()

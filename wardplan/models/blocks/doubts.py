@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from wardplan.models import Fault, selecting_nothing
 from wardplan.models.blocks.data import SurgicalWard
-
-if TYPE_CHECKING:
-    from wardplan.models.blocks.problem import Blocks
+from wardplan.models.blocks.vocabulary import BlockVocabulary
 
 
-def doubts(plan: Blocks) -> Iterator[Fault]:
+def doubts(plan: BlockVocabulary) -> Iterator[Fault]:
     """Notes on a block plan's rooms, wards and rules."""
     data, wards, rooms = plan.data, plan.ward_directory.select, plan.room_directory.select
     if not plan.days:
@@ -24,7 +21,7 @@ def doubts(plan: Blocks) -> Iterator[Fault]:
         yield from (fault.under("wards", i) for fault in ward_doubts(plan, ward))
 
 
-def ward_doubts(plan: Blocks, ward: SurgicalWard) -> Iterator[Fault]:
+def ward_doubts(plan: BlockVocabulary, ward: SurgicalWard) -> Iterator[Fault]:
     """Notes on a ward that asks for what it cannot have."""
     usable = [
         room

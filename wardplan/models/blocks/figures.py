@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from wardplan.models import Values
+from wardplan.models.blocks.vocabulary import BlockVocabulary
 from wardplan.models.figures import Cell, Figure, Grid, Line, Table, palette, spread
 
-if TYPE_CHECKING:
-    from wardplan.models.blocks.problem import Blocks
 
-
-def figures(plan: Blocks, values: Values) -> Iterator[Figure]:
+def figures(plan: BlockVocabulary, values: Values) -> Iterator[Figure]:
     colours = palette(ward.id for ward in plan.wards)
     names = ["", *colours]
     lines = [

@@ -1,8 +1,13 @@
 """The surgery day: which requests to operate on, where, when, and with whom."""
 
-from wardplan.models.surgery.catalogue import AtOnce, LastInRoom, OperatingTimes, SurgeonMinutes
-from wardplan.models.surgery.data import Operation, Theatres
-from wardplan.models.surgery.problem import Surgery
+from wardplan.models.surgery.data import Operation
+from wardplan.models.surgery.problem import Surgery, Theatres
+from wardplan.models.surgery.rules.catalogue import (
+    AtOnce,
+    LastInRoom,
+    OperatingTimes,
+    SurgeonMinutes,
+)
 
 __all__ = [
     "AtOnce",

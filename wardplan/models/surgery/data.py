@@ -23,6 +23,7 @@ from wardplan.models import (
     Name,
     Now,
     Period,
+    RuleData,
     Setting,
     Terms,
     Weight,
@@ -30,7 +31,6 @@ from wardplan.models import (
     Zone,
 )
 from wardplan.models.blocks import Block
-from wardplan.models.surgery.catalogue import CatalogueRule
 
 Rank = Literal["intern", "expert", "senior"]
 RANKS = "intern", "expert", "senior"
@@ -149,7 +149,7 @@ class Operation(Data):
     anaesthetist: Id | None = None
 
 
-class Theatres(Data):
+class TheatresData(Data):
     """A kind of staff that is not listed is not planned. With no `blocks`, any room will do."""
 
     name: str = "Theatres"
@@ -173,5 +173,5 @@ class Theatres(Data):
     nurses: tuple[Nurse, ...] = ()
     anaesthetists: tuple[Anaesthetist, ...] = ()
     requests: tuple[Request, ...] = ()
-    rules: tuple[CatalogueRule, ...] = ()
+    rules: tuple[RuleData, ...] = ()
     pins: tuple[Operation, ...] = ()

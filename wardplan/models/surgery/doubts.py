@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from wardplan.models import Fault, namesakes, plain, repeated, selecting_nothing, suggest
 from wardplan.models.surgery.data import Request
-
-if TYPE_CHECKING:
-    from wardplan.models.surgery.problem import Surgery
+from wardplan.models.surgery.rules.catalogue import SurgeryRule
+from wardplan.models.surgery.vocabulary import SurgeryVocabulary
 
 _STAFF = "surgeons", "nurses", "anaesthetists"
 
 
-def doubts(theatres: Surgery) -> Iterator[Fault]:
+def doubts(theatres: SurgeryVocabulary, rules: Sequence[SurgeryRule]) -> Iterator[Fault]:
     """Notes on the theatres' wards, staff, requests and rules."""
     data = theatres.data
     if not theatres.sessions:
@@ -35,14 +34,14 @@ def doubts(theatres: Surgery) -> Iterator[Fault]:
         if not request.deferred:
             found = *without_surgeon(theatres, request), *_no_place(theatres, request)
             yield from (fault.under("requests", i) for fault in found)
-    yield from selecting_nothing(data.rules, "rules", surgeons=theatres.surgeons.select)
-    for i, rule in enumerate(data.rules if data.requests else ()):
+    yield from selecting_nothing(rules, "rules", surgeons=theatres.surgeons.select)
+    for i, rule in enumerate(rules if data.requests else ()):
         if not rule.cases(theatres):
             problem = f"the rule {rule.name!r} selects no request, so it has no effect"
             yield Fault(problem, "Check its `requests` and `types`.", ("rules", i))
 
 
-def _wards(theatres: Surgery) -> Iterator[Fault]:
+def _wards(theatres: SurgeryVocabulary) -> Iterator[Fault]:
     """No list defines the wards, so each one that is named should be named in another list too."""
     data, dates = theatres.data, {day.id for day in theatres.days}
     lists: dict[str, Sequence[Any]] = {
@@ -75,7 +74,7 @@ def _wards(theatres: Surgery) -> Iterator[Fault]:
             yield Fault(f"the ward {row.ward!r} {problem}", fix, (key, i, "ward"))
 
 
-def without_surgeon(theatres: Surgery, request: Request) -> Iterator[Fault]:
+def without_surgeon(theatres: SurgeryVocabulary, request: Request) -> Iterator[Fault]:
     """A note if surgeons are planned, and none of them may do this operation."""
     surgeons = [x for x in theatres.data.surgeons if request.surgeon in (None, x.id)]
     skilled = [x for x in surgeons if request.type in x.skills]
@@ -95,7 +94,7 @@ def _differ(ward: str | None, other: str) -> bool:
     return ward is not None and plain(ward) != plain(other)
 
 
-def _no_place(theatres: Surgery, request: Request) -> Iterator[Fault]:
+def _no_place(theatres: SurgeryVocabulary, request: Request) -> Iterator[Fault]:
     timeline, cannot = theatres.timeline, f"so {request.id} cannot be planned"
     rooms = theatres.rooms.select(request.rooms)
     if not any(x.id == request.type for room in rooms for x in theatres.types.select(room.types)):

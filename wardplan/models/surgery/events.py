@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -26,13 +26,10 @@ from wardplan.models import (
     too_late_to_cancel,
     unknown,
 )
-from wardplan.models.surgery.cases import ROLES
 from wardplan.models.surgery.data import Operation, Request
 from wardplan.models.surgery.doubts import without_surgeon
 from wardplan.models.surgery.faults import check_request
-
-if TYPE_CHECKING:
-    from wardplan.models.surgery.problem import Surgery
+from wardplan.models.surgery.vocabulary import ROLES, SurgeryVocabulary
 
 
 class Emergency(Request):
@@ -71,7 +68,9 @@ class SurgeryEvents(Events):
     events: tuple[Annotated[Event, Field(discriminator="event")], ...] = ()
 
 
-def disturb(theatres: Surgery, schedule: Sequence[Operation], events: SurgeryEvents) -> Disturbance:
+def disturb(
+    theatres: SurgeryVocabulary, schedule: Sequence[Operation], events: SurgeryEvents
+) -> Disturbance:
     """The rest of the waiting list is deferred: its patients have not been called in."""
     now = max(theatres.now, now_in_minutes(events, theatres.timeline))
     if not now and events.now is None and any(isinstance(x, Emergency) for x in events.events):
@@ -98,7 +97,9 @@ def disturb(theatres: Surgery, schedule: Sequence[Operation], events: SurgeryEve
 
 
 class _Editor:
-    def __init__(self, theatres: Surgery, schedule: Sequence[Operation], now: int) -> None:
+    def __init__(
+        self, theatres: SurgeryVocabulary, schedule: Sequence[Operation], now: int
+    ) -> None:
         self.theatres, self.now = theatres, now
         self.planned = {row.request: row for row in schedule}
         self.lists: dict[str, dict[str, Any]] = {

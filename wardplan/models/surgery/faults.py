@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from wardplan.models import Fault, ambiguous_names, collect, refuse, unknown
 from wardplan.models.blocks import Block
 from wardplan.models.surgery.data import Member, OperatingRoom, Request, SurgeryType
-
-if TYPE_CHECKING:
-    from wardplan.models.surgery.problem import Surgery
+from wardplan.models.surgery.vocabulary import SurgeryVocabulary
 
 
-def check_request(theatres: Surgery, request: Request) -> None:
+def check_request(theatres: SurgeryVocabulary, request: Request) -> None:
     theatres.types.one(request.type, "type")
     theatres.rooms.select(request.rooms)
     theatres.requests.select(request.after, "after")
@@ -25,7 +23,7 @@ def check_request(theatres: Surgery, request: Request) -> None:
             theatres.timeline.minute(getattr(request, key), key)
 
 
-def faults(theatres: Surgery) -> Iterator[Fault]:
+def faults(theatres: SurgeryVocabulary) -> Iterator[Fault]:
     data, timeline = theatres.data, theatres.timeline
 
     def room(item: OperatingRoom) -> None:

@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from wardplan.models import Values, show_value
 from wardplan.models.figures import Bar, Cell, Figure, Gantt, Table, lanes, palette
-from wardplan.models.surgery.cases import ROLES
-
-if TYPE_CHECKING:
-    from wardplan.models.surgery.problem import Surgery
+from wardplan.models.surgery.vocabulary import ROLES, SurgeryVocabulary
 
 
-def figures(theatres: Surgery, values: Values) -> Iterator[Figure]:
+def figures(theatres: SurgeryVocabulary, values: Values) -> Iterator[Figure]:
     rows = theatres.schedule(values)
     cases = [theatres.case(row.request) for row in rows]
     colours = palette(sorted(case.ward or "" for case in cases))
@@ -45,7 +41,7 @@ def figures(theatres: Surgery, values: Values) -> Iterator[Figure]:
     yield Table("Requests met", ["Ward", "Planned", "On the list"], counts)
 
 
-def operating_list(theatres: Surgery, values: Values) -> Table:
+def operating_list(theatres: SurgeryVocabulary, values: Values) -> Table:
     """Each room's operations in order, with their staff."""
     operations = theatres.schedule(values)
     roles = [role for role in ("surgeon", *ROLES) if any(getattr(row, role) for row in operations)]

@@ -1,4 +1,4 @@
-"""The surgery day: a slot and a surgeon for each request, and staff for each room's day."""
+"""The surgery day's definition: its file's schema, and the class that joins all its parts."""
 
 from __future__ import annotations
 
@@ -7,37 +7,30 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from wardplan import Condition, Interval, Model, Var, Verdict, Violation, any_of
+from wardplan import Verdict, Violation
 from wardplan.models import (
-    NEVER,
-    Calendar,
-    Day,
-    Directory,
     Disturbance,
     Fault,
-    Option,
-    Problem,
-    Selection,
-    Timeline,
     Values,
     collect,
     pin_value,
     refuse,
-    show_value,
-    slot_variable,
-    unknown,
 )
 from wardplan.models.figures import Figure
-from wardplan.models.surgery import built_in, events, figures, objectives, schedule
-from wardplan.models.surgery.cases import NOBODY, ROLES, Case, Session
-from wardplan.models.surgery.data import OperatingRoom, Operation, Request, Theatres
+from wardplan.models.surgery import events, figures, schedule
+from wardplan.models.surgery.data import Operation, TheatresData
 from wardplan.models.surgery.doubts import doubts
 from wardplan.models.surgery.faults import faults
+from wardplan.models.surgery.rules import built_in, objectives
+from wardplan.models.surgery.rules.catalogue import CatalogueRule
+from wardplan.models.surgery.vocabulary import SurgeryVocabulary
 
-_SERVICES = {"scrub": "nursing", "circulating": "nursing", "anaesthetist": "anaesthesia"}
+
+class Theatres(TheatresData):
+    rules: tuple[CatalogueRule, ...] = ()
 
 
-class Surgery(Problem[Operation]):
+class Surgery(SurgeryVocabulary):
     """Theatres with their model: `Surgery(theatres, rules=[...])`.
 
     Times in rules are elapsed minutes from the start of the first day; see `minute`.
@@ -58,93 +51,16 @@ class Surgery(Problem[Operation]):
 
     def build(self) -> None:
         data = self.data
-        self.calendar = Calendar(data.start, data.days, holidays=data.holidays)
-        self.days, self.timeline = self.calendar.days, Timeline(self.calendar, data.timezone)
-        self.rooms = Directory(data.rooms, "room", "rooms")
-        self.types = Directory(data.types, "type", "types")
-        self.requests = Directory(data.requests, "request", "requests")
-        self.surgeons = Directory(data.surgeons, "surgeon", "surgeons")
-        nurses = Directory(data.nurses, "nurse", "nurses")
-        anaesthetists = Directory(data.anaesthetists, "anaesthetist", "anaesthetists")
-        self.staff: dict[str, Directory[Any]] = dict(
-            zip(ROLES, (nurses, nurses, anaesthetists), strict=True)
-        )
+        self._index_data()
         refuse(faults(self))
-        self.now = 0 if data.now is None else self.minute(data.now)
-        self.model = Model(data.name, sense="max" if data.objective == "utility" else "min")
-        self._held = {(b.ward, b.room, b.day) for b in data.blocks or ()}
-        self._suits = {
-            room.id: {t.id for t in self.types.select(room.types)} for room in data.rooms
-        }
-        self.sessions = [session for room in data.rooms for session in self._sessions(room)]
-        self._horizon = max([self.timeline.length, *(s.span[1] for s in self.sessions)])
-        self._cases = {request.id: self._case(request) for request in data.requests}
-        self._in_room: dict[str, list[tuple[Case, Option]]] = {room.id: [] for room in data.rooms}
-        for case in self._cases.values():
-            for option in case.options:
-                self._in_room[option.place.id].append((case, option))
-        self.begun: set[Case] = set()
+        self._make_variables()
         refuse(self.read_pins(data.pins))
         for rule in (*built_in.RULES, *objectives.rules_for(data)):
             self.apply(rule)
         refuse(collect(self.apply, data.rules, "rules"))
 
     def doubts(self) -> Iterator[Fault]:
-        return doubts(self)
-
-    def _sessions(self, room: OperatingRoom) -> Iterator[Session]:
-        windows, until = room.open or self.data.open, 0
-        opened = [(d, x) for d in self.days if (x := self.timeline.spans(windows, opening_on=d))]
-        next_opens = [*(hours[0][0] for _, hours in opened[1:]), NEVER]
-        for (day, hours), limit in zip(opened, next_opens, strict=False):
-            dawn, dusk = self.timeline.day_span(day)
-            begin, until = max(dawn, until), max(dusk, hours[-1][1] + self.data.overtime_minutes)
-            until = min(until, limit)
-            staff = {
-                role: self._post(role, room=room, day=day)
-                for role, people in self.staff.items()
-                if people.items
-            }
-            yield Session(room, day, hours, (begin, until), staff)
-
-    def _post(self, role: str, **where: Any) -> Var:
-        most = len(self.staff[role].items)
-        return self.model.integer(role, NOBODY, most, owner=_SERVICES[role], **where, role=role)
-
-    def _case(self, request: Request) -> Case:
-        kind, data = self.types.one(request.type), self.data
-        rooms = (
-            [] if request.deferred else [r for r in data.rooms if not self.unsuitable(request, r)]
-        )
-        places = [(room, request.minutes or kind.minutes) for room in rooms]
-        owner, where = request.ward or "theatres", {"request": request}
-        span = 0, self._horizon
-        var, options = slot_variable(
-            self.model, places, span, data.step_minutes, optional=True, owner=owner, where=where
-        )
-        surgeon = None
-        if data.surgeons and options:
-            surgeon = self.model.integer(
-                "surgeon", NOBODY, len(data.surgeons), owner=owner, request=request
-            )
-        return Case(var, options, request, kind, surgeon)
-
-    def unsuitable(self, request: Request, room: OperatingRoom) -> str:
-        """Why the request can never be in that room, if so."""
-        if request.type not in self._suits[room.id]:
-            return f"{room.id} does not suit {request.type}"
-        if not any(self.may_use(request, room, day) for day in self.days):
-            return f"{room.id} is not one of its rooms"
-        return ""
-
-    def may_use(self, request: Request, room: OperatingRoom, day: Day) -> bool:
-        if request.rooms is not None:
-            return any(other is room for other in self.rooms.select(request.rooms))
-        return (
-            self.data.blocks is None
-            or request.ward is None
-            or (request.ward, room.id, day.id) in self._held
-        )
+        return doubts(self, self.data.rules)
 
     def read_pins(self, rows: Sequence[Operation], /) -> list[Fault]:
         return collect(self._read_pin, rows, "pins")
@@ -154,77 +70,6 @@ class Surgery(Problem[Operation]):
             pin_value(self, var, value)
         if self.minute(pin.start) < self.now:
             self.begun.add(self.case(pin.request))
-
-    def before(self, var: Var, day: Day) -> Condition | bool:
-        if "request" not in var.where:
-            return super().before(var, day)
-        return self.case(var.where["request"]).starts_before(self.timeline.day_span(day)[0])
-
-    def facts(self) -> set[int]:
-        return {v.index for case in self.begun for v in (case.var, case.surgeon) if v is not None}
-
-    def minute(self, moment: Any) -> int:
-        return self.timeline.minute(moment)
-
-    def case(self, request: Any) -> Case:
-        return self._cases[self.requests.one(request, "request").id]
-
-    def cases(self, requests: Selection = None, types: Selection = None) -> list[Case]:
-        """Each has `id`, `ward`, `request`, `type`, the condition `booked`, `start` and `end`."""
-        chosen = {kind.id for kind in self.types.select(types)}
-        return [self._cases[r.id] for r in self.requests.select(requests) if r.type in chosen]
-
-    def candidates(self, session: Session) -> list[tuple[Case, Option]]:
-        return self._in_room[session.room.id]
-
-    def intervals(self, cases: Iterable[Case], rooms: Selection = None) -> list[Interval]:
-        """For NoOverlap, Cumulative and Precedence: an optional interval for each room."""
-        chosen = {room.id for room in self.rooms.select(rooms)}
-        return [o.interval for case in cases for o in case.options if o.place.id in chosen]
-
-    def at(self, case: Case, rooms: Selection) -> Condition:
-        return any_of(interval.present for interval in self.intervals([case], rooms))
-
-    def on(self, case: Case, day: Any, rooms: Selection = None) -> Condition:
-        dawn, dusk = self.timeline.day_span(self.calendar.day(day))
-        chosen = {room.id for room in self.rooms.select(rooms)}
-        return case.among(o.starting(dawn, dusk - 1) for o in case.options if o.place.id in chosen)
-
-    def in_session(self, case: Case, session: Session) -> Condition:
-        first, after = session.span
-        return case.among(
-            o.starting(first, after - 1) for o in case.options if o.place is session.room
-        )
-
-    def by(self, case: Case, surgeons: Selection) -> Condition:
-        numbers = [
-            1 + self.surgeons.position[surgeon.id] for surgeon in self.surgeons.select(surgeons)
-        ]
-        return any_of([]) if case.surgeon is None else case.surgeon.is_in(numbers)
-
-    def works(self, person: Any, day: Any, rooms: Selection = None) -> Condition:
-        """A nurse or anaesthetist staffs one of the rooms that day."""
-        name, when = getattr(person, "id", person), self.calendar.day(day)
-        numbers = {
-            role: 1 + x.position[name] for role, x in self.staff.items() if name in x.position
-        }
-        if not numbers:
-            raise unknown(
-                "nurse or anaesthetist", name, {n for x in self.staff.values() for n in x.by_id}
-            )
-        chosen = [s for s in self.sessions if s.day == when and s.room in self.rooms.select(rooms)]
-        return any_of(
-            s.staff[role].is_in([number]) for s in chosen for role, number in numbers.items()
-        )
-
-    def show(self, var: Var, value: int) -> str:
-        if var.name != "booking":
-            people = self.surgeons if var.name == "surgeon" else self.staff[var.name]
-            return people.items[value - 1].id if value else "nobody"
-        option = self.case(var.where["request"]).option(value)
-        if option is None:
-            return self.unplaced
-        return f"{option.place.id} at {show_value(self.timeline.label(option.start(value)))}"
 
     def schedule(self, values: Values) -> list[Operation]:
         return schedule.from_values(self, values)

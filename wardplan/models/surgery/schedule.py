@@ -3,27 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wardplan import InputError, Var, Violation
 from wardplan.models import Fault, Values, collect, refuse
-from wardplan.models.surgery.built_in import STAFF_FOR_THE_SHIFT
 from wardplan.models.surgery.data import Operation
+from wardplan.models.surgery.rules.built_in import STAFF_FOR_THE_SHIFT
+from wardplan.models.surgery.vocabulary import SurgeryVocabulary
 
-if TYPE_CHECKING:
-    from wardplan.models.surgery.problem import Surgery
 
-
-def _staff_at(theatres: Surgery, room: str, start: int) -> dict[str, Var]:
+def _staff_at(theatres: SurgeryVocabulary, room: str, start: int) -> dict[str, Var]:
     for session in theatres.sessions:
         if session.room.id == room and start in range(*session.span):
             return session.staff
     return {}
 
 
-def from_values(theatres: Surgery, values: Values) -> list[Operation]:
+def from_values(theatres: SurgeryVocabulary, values: Values) -> list[Operation]:
     rows, label = [], theatres.timeline.label
     for room in theatres.rooms.items:
         for case in theatres.cases():
@@ -42,7 +39,7 @@ def from_values(theatres: Surgery, values: Values) -> list[Operation]:
     return [row for _, row in sorted(rows, key=lambda pair: (order[pair[1].room], pair[0]))]
 
 
-def _read(theatres: Surgery, row: Operation) -> tuple[dict[Var, int], str]:
+def _read(theatres: SurgeryVocabulary, row: Operation) -> tuple[dict[Var, int], str]:
     """The values that the row gives, and what is wrong with it that they cannot show."""
     case, room = theatres.case(row.request), theatres.rooms.one(row.room, "room")
     start = theatres.timeline.minute(row.start, "start")
@@ -62,14 +59,16 @@ def _read(theatres: Surgery, row: Operation) -> tuple[dict[Var, int], str]:
     return found, wrong
 
 
-def exact_values(theatres: Surgery, row: Operation) -> dict[Var, int]:
+def exact_values(theatres: SurgeryVocabulary, row: Operation) -> dict[Var, int]:
     found, wrong = _read(theatres, row)
     if wrong:
         raise InputError(Fault(f"{row.request}: {wrong}", "Choose another slot."))
     return found
 
 
-def to_values(theatres: Surgery, rows: Sequence[Operation]) -> tuple[Values, list[Violation]]:
+def to_values(
+    theatres: SurgeryVocabulary, rows: Sequence[Operation]
+) -> tuple[Values, list[Violation]]:
     values, violations = np.zeros(len(theatres.model.variables), dtype=np.int64), []
 
     def read(row: Operation) -> None:

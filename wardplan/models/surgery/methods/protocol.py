@@ -9,7 +9,6 @@ import numpy as np
 from wardplan import Search, Var
 from wardplan.agents import Agent, Observer, Part, charges, running, scores, unused_name
 from wardplan.models import Entry, Values
-from wardplan.models.surgery.cases import Case
 from wardplan.models.surgery.methods.agents import (
     Key,
     ServiceAgent,
@@ -21,6 +20,7 @@ from wardplan.models.surgery.methods.agents import (
 )
 from wardplan.models.surgery.methods.lists import Job, Operation, Plan, Slot
 from wardplan.models.surgery.problem import Surgery
+from wardplan.models.surgery.vocabulary import Case
 
 # What an operation that must be planned is worth, in units of the objective.
 _REQUIRED = 10**6

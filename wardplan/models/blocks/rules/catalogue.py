@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from wardplan import total
 from wardplan.models import Amount, Clause, Id, RuleData, Terms, check_limits
-
-if TYPE_CHECKING:
-    from wardplan.models.blocks.problem import Blocks
+from wardplan.models.blocks.vocabulary import BlockVocabulary
 
 
 class BlockRule(RuleData):
@@ -34,7 +32,7 @@ class RoomDays(BlockRule):
         check_limits(self.min, self.max)
         return self
 
-    def constraints(self, plan: Blocks, /) -> Iterator[Clause]:
+    def constraints(self, plan: BlockVocabulary, /) -> Iterator[Clause]:
         chosen = [day for day in plan.calendar.select(self.days) if day in plan.days]
         spans = plan.calendar.spans(self.per, 1 if self.per == "day" else None)
         for ward in plan.ward_directory.select(self.wards):
@@ -52,7 +50,7 @@ class SameRooms(BlockRule):
     name: Id = "Same rooms"
     max: Amount
 
-    def constraints(self, plan: Blocks, /) -> Iterator[Clause]:
+    def constraints(self, plan: BlockVocabulary, /) -> Iterator[Clause]:
         rooms = plan.room_directory.select(self.rooms)
         for ward in plan.ward_directory.select(self.wards):
             used = total(plan.room_days(ward, rooms=room, days=self.days) >= 1 for room in rooms)

@@ -6,7 +6,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache
 from itertools import product
-from typing import TYPE_CHECKING
 
 from wardplan import (
     AllDifferent,
@@ -19,26 +18,23 @@ from wardplan import (
     rule,
 )
 from wardplan.models import MINUTES, NEVER, Clause, Span, without
-from wardplan.models.surgery.cases import NOBODY, Case, Session
 from wardplan.models.surgery.data import RANKS, Member
-
-if TYPE_CHECKING:
-    from wardplan.models.surgery.problem import Surgery
+from wardplan.models.surgery.vocabulary import NOBODY, Case, Session, SurgeryVocabulary
 
 STAFF_FOR_THE_SHIFT = "Staff work one room for the shift"
 
 
-def _planned(theatres: Surgery) -> Iterator[Case]:
+def _planned(theatres: SurgeryVocabulary) -> Iterator[Case]:
     return (case for case in theatres.cases() if case.options and case not in theatres.begun)
 
 
-def _usable(theatres: Surgery, session: Session) -> list[Span]:
+def _usable(theatres: SurgeryVocabulary, session: Session) -> list[Span]:
     *earlier, (start, end) = session.hours
     closed = map(theatres.timeline.period, session.room.closed)
     return without([*earlier, (start, end + theatres.data.overtime_minutes)], closed)
 
 
-def _present(theatres: Surgery, member: Member) -> list[Span]:
+def _present(theatres: SurgeryVocabulary, member: Member) -> list[Span]:
     spans = [(0, NEVER)] if member.days is None else []
     for day in theatres.calendar.select(member.days) if not spans else ():
         dawn, dusk = theatres.timeline.day_span(day)
@@ -47,7 +43,7 @@ def _present(theatres: Surgery, member: Member) -> list[Span]:
 
 
 @rule("Opening hours")
-def opening_hours(theatres: Surgery) -> Iterator[Clause]:
+def opening_hours(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     hours: dict[str, list[Span]] = {name: [] for name in theatres.rooms.by_id}
     for session in theatres.sessions:
         hours[session.room.id] += _usable(theatres, session)
@@ -59,7 +55,7 @@ def opening_hours(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("Rooms of its ward")
-def blocks(theatres: Surgery) -> Iterator[Clause]:
+def blocks(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     for case in _planned(theatres) if len(theatres.days) > 1 else ():
         own = (
             option.starting(session.span[0], session.span[1] - 1)
@@ -73,7 +69,7 @@ def blocks(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("Earliest and due")
-def deadlines(theatres: Surgery) -> Iterator[Clause]:
+def deadlines(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     for case in _planned(theatres):
         request = case.request
         first = max(
@@ -87,7 +83,7 @@ def deadlines(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("Required operations")
-def required(theatres: Surgery) -> Iterator[Clause]:
+def required(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     for case in theatres.cases():
         if not case.request.deferred and (
             case.request.required or theatres.data.objective == "time"
@@ -96,14 +92,14 @@ def required(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("One operation in a room")
-def one_in_a_room(theatres: Surgery) -> Iterator[Clause]:
+def one_in_a_room(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     for room in theatres.rooms.items:
         here = theatres.intervals(theatres.cases(), room)
         yield NoOverlap(here, setup=theatres.data.turnover_minutes).at(room=room, unit=MINUTES)
 
 
 @rule("Order of operations")
-def order(theatres: Surgery) -> Iterator[Clause]:
+def order(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     for case in _planned(theatres):
         for earlier in theatres.cases(case.request.after):
             yield case.booked.implies(earlier.booked).at(
@@ -114,7 +110,7 @@ def order(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("Equipment")
-def equipment(theatres: Surgery) -> Iterator[Clause]:
+def equipment(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     for item in theatres.data.equipment:
         users = theatres.intervals(
             case for case in theatres.cases() if item.id in case.type.equipment
@@ -125,7 +121,7 @@ def equipment(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("Recovery beds")
-def recovery(theatres: Surgery) -> Iterator[Clause]:
+def recovery(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     if (beds := theatres.data.recovery_beds) is not None:
         stays = [
             Interval(item.end, case.type.recovery_minutes, present=item.present)
@@ -135,7 +131,7 @@ def recovery(theatres: Surgery) -> Iterator[Clause]:
         yield Cumulative(stays, capacity=beds).at(owner="recovery", unit=MINUTES)
 
 
-def surgeons_for(theatres: Surgery, case: Case) -> dict[int, int]:
+def surgeons_for(theatres: SurgeryVocabulary, case: Case) -> dict[int, int]:
     """The number of each surgeon who may do it, with their expertise."""
     return {
         number: surgeon.skills[case.type.id]
@@ -147,7 +143,7 @@ def surgeons_for(theatres: Surgery, case: Case) -> dict[int, int]:
 
 
 @rule("A qualified surgeon")
-def qualified_surgeon(theatres: Surgery) -> Iterator[Clause]:
+def qualified_surgeon(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     for case in theatres.cases():
         if case.surgeon is not None:
             staffed = ~case.surgeon.is_in([NOBODY]) == case.booked
@@ -162,7 +158,7 @@ def qualified_surgeon(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("A surgeon's time")
-def surgeons_time(theatres: Surgery) -> Iterator[Clause]:
+def surgeons_time(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     theirs: dict[int, list[Case]] = {}
     for case in theatres.cases():
         able = (
@@ -190,7 +186,7 @@ def surgeons_time(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("Qualified staff")
-def qualified_staff(theatres: Surgery) -> Iterator[Clause]:
+def qualified_staff(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     skills = {
         role: [
             {
@@ -225,7 +221,7 @@ def qualified_staff(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("Staff on duty")
-def on_duty(theatres: Surgery) -> Iterator[Clause]:
+def on_duty(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     present = {
         id(x): _present(theatres, x) for people in theatres.staff.values() for x in people.items
     }
@@ -243,7 +239,7 @@ def on_duty(theatres: Surgery) -> Iterator[Clause]:
 
 
 def _not_kept_late(
-    theatres: Surgery, session: Session, posted: Condition, present: list[Span]
+    theatres: SurgeryVocabulary, session: Session, posted: Condition, present: list[Span]
 ) -> Iterator[Clause]:
     """Someone who is away during the overtime can staff only what ends before they go."""
     closes = session.hours[-1][1]
@@ -257,7 +253,7 @@ def _not_kept_late(
 
 
 @rule(STAFF_FOR_THE_SHIFT)
-def one_room_each(theatres: Surgery) -> Iterator[Clause]:
+def one_room_each(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     for day, roles in product(theatres.days, [("scrub", "circulating"), ("anaesthetist",)]):
         posts = [
             s.staff[role]

@@ -3,20 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
 
 from wardplan import Expr, Rule, cost, maximum, reward, total, weighted_count
 from wardplan.models import MINUTES, Clause, use_of_place
-from wardplan.models.surgery.built_in import surgeons_for
-from wardplan.models.surgery.cases import Case, Session
-from wardplan.models.surgery.data import Theatres
-
-if TYPE_CHECKING:
-    from wardplan.models.surgery.problem import Surgery
+from wardplan.models.surgery.data import TheatresData
+from wardplan.models.surgery.rules.built_in import surgeons_for
+from wardplan.models.surgery.vocabulary import Case, Session, SurgeryVocabulary
 
 
-def _earning(points: Callable[[Case], int]) -> Callable[[Surgery], Iterator[Clause]]:
-    def earned(theatres: Surgery) -> Iterator[Clause]:
+def _earning(points: Callable[[Case], int]) -> Callable[[SurgeryVocabulary], Iterator[Clause]]:
+    def earned(theatres: SurgeryVocabulary) -> Iterator[Clause]:
         for case in theatres.cases():
             if case.options and (amount := points(case)):
                 yield reward(amount * case.booked).at(request=case, owner=case.ward)
@@ -24,14 +20,14 @@ def _earning(points: Callable[[Case], int]) -> Callable[[Surgery], Iterator[Clau
     return earned
 
 
-def _expertise(theatres: Surgery) -> Iterator[Clause]:
+def _expertise(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     for case in theatres.cases():
         if case.surgeon is not None:
             level = weighted_count([case.surgeon], surgeons_for(theatres, case))
             yield reward(level).at(request=case, owner=case.ward)
 
 
-def _use(theatres: Surgery, session: Session) -> tuple[Expr, Expr]:
+def _use(theatres: SurgeryVocabulary, session: Session) -> tuple[Expr, Expr]:
     """When a room's day ends, and the minutes from its first start to then.
 
     Neither is less than its operations and turnovers need. That says nothing new of a valid
@@ -47,18 +43,18 @@ def _use(theatres: Surgery, session: Session) -> tuple[Expr, Expr]:
     return maximum(last_end + day[0], opens + needed), maximum(span, needed)
 
 
-def _overtime(theatres: Surgery) -> Iterator[Clause]:
+def _overtime(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     for session in theatres.sessions:
         over = maximum(0, _use(theatres, session)[0] - session.hours[-1][1])
         yield cost(over).at(room=session.room, day=session.day, unit=MINUTES)
 
 
-def _room_time(theatres: Surgery) -> Iterator[Clause]:
+def _room_time(theatres: SurgeryVocabulary) -> Iterator[Clause]:
     for session in theatres.sessions:
         yield cost(_use(theatres, session)[1]).at(room=session.room, day=session.day, unit=MINUTES)
 
 
-def rules_for(data: Theatres) -> Iterator[Rule]:
+def rules_for(data: TheatresData) -> Iterator[Rule]:
     weights = data.weights
     if data.objective == "time":
         yield from (

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import product
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from wardplan import Cumulative, Precedence, total
 from wardplan.models import MINUTES, Amount, Clause, Id, InMinutes, Many, RuleData, Terms, Window
-
-if TYPE_CHECKING:
-    from wardplan.models.surgery.cases import Case
-    from wardplan.models.surgery.problem import Surgery
+from wardplan.models.surgery.vocabulary import Case, SurgeryVocabulary
 
 
 class SurgeryRule(RuleData):
@@ -22,7 +19,7 @@ class SurgeryRule(RuleData):
     requests: Terms | None = None
     types: Terms | None = None
 
-    def cases(self, theatres: Surgery) -> list[Case]:
+    def cases(self, theatres: SurgeryVocabulary) -> list[Case]:
         return theatres.cases(self.requests, self.types)
 
 
@@ -33,7 +30,7 @@ class AtOnce(SurgeryRule):
     name: Id = "At once"
     max: Amount
 
-    def constraints(self, theatres: Surgery, /) -> Iterator[Clause]:
+    def constraints(self, theatres: SurgeryVocabulary, /) -> Iterator[Clause]:
         yield Cumulative(theatres.intervals(self.cases(theatres)), capacity=self.max).at(
             unit=MINUTES
         )
@@ -46,7 +43,7 @@ class OperatingTimes(SurgeryRule):
     name: Id = "Times"
     within: Many[Window]
 
-    def constraints(self, theatres: Surgery, /) -> Iterator[Clause]:
+    def constraints(self, theatres: SurgeryVocabulary, /) -> Iterator[Clause]:
         spans = theatres.timeline.spans(self.within)
         for case in self.cases(theatres):
             yield case.within(spans).at(
@@ -60,7 +57,7 @@ class LastInRoom(SurgeryRule):
     rule: Literal["last_in_room"] = "last_in_room"
     name: Id = "Last in its room"
 
-    def constraints(self, theatres: Surgery, /) -> Iterator[Clause]:
+    def constraints(self, theatres: SurgeryVocabulary, /) -> Iterator[Clause]:
         last = self.cases(theatres)
         for session in theatres.sessions:
             here = {
@@ -83,7 +80,7 @@ class SurgeonMinutes(SurgeryRule):
     surgeons: Terms | None = None
     max_minutes: Annotated[Amount, InMinutes(hours_up_to=16)]
 
-    def constraints(self, theatres: Surgery, /) -> Iterator[Clause]:
+    def constraints(self, theatres: SurgeryVocabulary, /) -> Iterator[Clause]:
         for surgeon, day in product(theatres.surgeons.select(self.surgeons), theatres.days):
             able = (c for c in self.cases(theatres) if c.options and c.type.id in surgeon.skills)
             load = total(

@@ -1,0 +1,1 @@
+"""The rules of a surgery day: those built in, the objectives, and the catalogue."""

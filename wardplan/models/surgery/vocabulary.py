@@ -1,0 +1,230 @@
+"""The variables of a surgery day, and the words in which rules speak of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from wardplan import Condition, Interval, Model, Var, any_of
+from wardplan.models import (
+    NEVER,
+    Calendar,
+    Day,
+    Directory,
+    Option,
+    Problem,
+    Selection,
+    Slotted,
+    Span,
+    Timeline,
+    show_value,
+    slot_variable,
+    unknown,
+)
+from wardplan.models.surgery.data import (
+    OperatingRoom,
+    Operation,
+    Request,
+    SurgeryType,
+    TheatresData,
+)
+
+NOBODY = 0
+ROLES = "scrub", "circulating", "anaesthetist"
+_SERVICES = {"scrub": "nursing", "circulating": "nursing", "anaesthetist": "anaesthesia"}
+
+
+@dataclass(frozen=True, eq=False)
+class Case(Slotted):
+    """`surgeon` counts the theatres' surgeons from 1, and is None if they are not planned."""
+
+    request: Request
+    type: SurgeryType
+    surgeon: Var | None
+
+    @property
+    def id(self) -> str:
+        return self.request.id
+
+    @property
+    def ward(self) -> str | None:
+        return self.request.ward
+
+
+@dataclass(frozen=True, eq=False)
+class Session:
+    """A room on a day when it is open, with a variable for each role that is planned.
+
+    What starts within `span` belongs to it: the day, and the next morning if it runs that long.
+    """
+
+    room: OperatingRoom
+    day: Day
+    hours: list[Span]
+    span: Span
+    staff: dict[str, Var]
+
+
+class SurgeryVocabulary(Problem[Operation]):
+    """The variables of a surgery day and the words for them. `Surgery` adds the rules."""
+
+    data: TheatresData
+
+    def _index_data(self) -> None:
+        """Make the calendar and the directories, with which the data can then be checked."""
+        data = self.data
+        self.calendar = Calendar(data.start, data.days, holidays=data.holidays)
+        self.days, self.timeline = self.calendar.days, Timeline(self.calendar, data.timezone)
+        self.rooms = Directory(data.rooms, "room", "rooms")
+        self.types = Directory(data.types, "type", "types")
+        self.requests = Directory(data.requests, "request", "requests")
+        self.surgeons = Directory(data.surgeons, "surgeon", "surgeons")
+        nurses = Directory(data.nurses, "nurse", "nurses")
+        anaesthetists = Directory(data.anaesthetists, "anaesthetist", "anaesthetists")
+        self.staff: dict[str, Directory[Any]] = dict(
+            zip(ROLES, (nurses, nurses, anaesthetists), strict=True)
+        )
+
+    def _make_variables(self) -> None:
+        """Make the model, with a session for each room's day and a case for each request."""
+        data = self.data
+        self.now = 0 if data.now is None else self.minute(data.now)
+        self.model = Model(data.name, sense="max" if data.objective == "utility" else "min")
+        self._held = {(b.ward, b.room, b.day) for b in data.blocks or ()}
+        self._suits = {
+            room.id: {t.id for t in self.types.select(room.types)} for room in data.rooms
+        }
+        self.sessions = [session for room in data.rooms for session in self._sessions(room)]
+        self._horizon = max([self.timeline.length, *(s.span[1] for s in self.sessions)])
+        self._cases = {request.id: self._case(request) for request in data.requests}
+        self._in_room: dict[str, list[tuple[Case, Option]]] = {room.id: [] for room in data.rooms}
+        for case in self._cases.values():
+            for option in case.options:
+                self._in_room[option.place.id].append((case, option))
+        self.begun: set[Case] = set()
+
+    def _sessions(self, room: OperatingRoom) -> Iterator[Session]:
+        windows, until = room.open or self.data.open, 0
+        opened = [(d, x) for d in self.days if (x := self.timeline.spans(windows, opening_on=d))]
+        next_opens = [*(hours[0][0] for _, hours in opened[1:]), NEVER]
+        for (day, hours), limit in zip(opened, next_opens, strict=False):
+            dawn, dusk = self.timeline.day_span(day)
+            begin, until = max(dawn, until), max(dusk, hours[-1][1] + self.data.overtime_minutes)
+            until = min(until, limit)
+            staff = {
+                role: self._post(role, room=room, day=day)
+                for role, people in self.staff.items()
+                if people.items
+            }
+            yield Session(room, day, hours, (begin, until), staff)
+
+    def _post(self, role: str, **where: Any) -> Var:
+        most = len(self.staff[role].items)
+        return self.model.integer(role, NOBODY, most, owner=_SERVICES[role], **where, role=role)
+
+    def _case(self, request: Request) -> Case:
+        kind, data = self.types.one(request.type), self.data
+        rooms = (
+            [] if request.deferred else [r for r in data.rooms if not self.unsuitable(request, r)]
+        )
+        places = [(room, request.minutes or kind.minutes) for room in rooms]
+        owner, where = request.ward or "theatres", {"request": request}
+        span = 0, self._horizon
+        var, options = slot_variable(
+            self.model, places, span, data.step_minutes, optional=True, owner=owner, where=where
+        )
+        surgeon = None
+        if data.surgeons and options:
+            surgeon = self.model.integer(
+                "surgeon", NOBODY, len(data.surgeons), owner=owner, request=request
+            )
+        return Case(var, options, request, kind, surgeon)
+
+    def unsuitable(self, request: Request, room: OperatingRoom) -> str:
+        """Why the request can never be in that room, if so."""
+        if request.type not in self._suits[room.id]:
+            return f"{room.id} does not suit {request.type}"
+        if not any(self.may_use(request, room, day) for day in self.days):
+            return f"{room.id} is not one of its rooms"
+        return ""
+
+    def may_use(self, request: Request, room: OperatingRoom, day: Day) -> bool:
+        if request.rooms is not None:
+            return any(other is room for other in self.rooms.select(request.rooms))
+        return (
+            self.data.blocks is None
+            or request.ward is None
+            or (request.ward, room.id, day.id) in self._held
+        )
+
+    def before(self, var: Var, day: Day) -> Condition | bool:
+        if "request" not in var.where:
+            return super().before(var, day)
+        return self.case(var.where["request"]).starts_before(self.timeline.day_span(day)[0])
+
+    def facts(self) -> set[int]:
+        return {v.index for case in self.begun for v in (case.var, case.surgeon) if v is not None}
+
+    def minute(self, moment: Any) -> int:
+        return self.timeline.minute(moment)
+
+    def case(self, request: Any) -> Case:
+        return self._cases[self.requests.one(request, "request").id]
+
+    def cases(self, requests: Selection = None, types: Selection = None) -> list[Case]:
+        """Each has `id`, `ward`, `request`, `type`, the condition `booked`, `start` and `end`."""
+        chosen = {kind.id for kind in self.types.select(types)}
+        return [self._cases[r.id] for r in self.requests.select(requests) if r.type in chosen]
+
+    def candidates(self, session: Session) -> list[tuple[Case, Option]]:
+        return self._in_room[session.room.id]
+
+    def intervals(self, cases: Iterable[Case], rooms: Selection = None) -> list[Interval]:
+        """For NoOverlap, Cumulative and Precedence: an optional interval for each room."""
+        chosen = {room.id for room in self.rooms.select(rooms)}
+        return [o.interval for case in cases for o in case.options if o.place.id in chosen]
+
+    def at(self, case: Case, rooms: Selection) -> Condition:
+        return any_of(interval.present for interval in self.intervals([case], rooms))
+
+    def on(self, case: Case, day: Any, rooms: Selection = None) -> Condition:
+        dawn, dusk = self.timeline.day_span(self.calendar.day(day))
+        chosen = {room.id for room in self.rooms.select(rooms)}
+        return case.among(o.starting(dawn, dusk - 1) for o in case.options if o.place.id in chosen)
+
+    def in_session(self, case: Case, session: Session) -> Condition:
+        first, after = session.span
+        return case.among(
+            o.starting(first, after - 1) for o in case.options if o.place is session.room
+        )
+
+    def by(self, case: Case, surgeons: Selection) -> Condition:
+        numbers = [
+            1 + self.surgeons.position[surgeon.id] for surgeon in self.surgeons.select(surgeons)
+        ]
+        return any_of([]) if case.surgeon is None else case.surgeon.is_in(numbers)
+
+    def works(self, person: Any, day: Any, rooms: Selection = None) -> Condition:
+        """A nurse or anaesthetist staffs one of the rooms that day."""
+        name, when = getattr(person, "id", person), self.calendar.day(day)
+        numbers = {
+            role: 1 + x.position[name] for role, x in self.staff.items() if name in x.position
+        }
+        if not numbers:
+            raise unknown(
+                "nurse or anaesthetist", name, {n for x in self.staff.values() for n in x.by_id}
+            )
+        chosen = [s for s in self.sessions if s.day == when and s.room in self.rooms.select(rooms)]
+        return any_of(
+            s.staff[role].is_in([number]) for s in chosen for role, number in numbers.items()
+        )
+
+    def show(self, var: Var, value: int) -> str:
+        if var.name != "booking":
+            people = self.surgeons if var.name == "surgeon" else self.staff[var.name]
+            return people.items[value - 1].id if value else "nobody"
+        option = self.case(var.where["request"]).option(value)
+        if option is None:
+            return self.unplaced
+        return f"{option.place.id} at {show_value(self.timeline.label(option.start(value)))}"
