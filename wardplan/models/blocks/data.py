@@ -21,7 +21,15 @@ from wardplan.models import (
 
 
 class Room(Data):
-    """`wards` can use it, by default all."""
+    """An operating room.
+
+    Attributes:
+        id: What the rest of the file calls it.
+        name: A longer name, for readers.
+        tags: Groups by which it can be selected.
+        wards: The wards that can use it; by default all.
+        closed: The days on which no ward can have it.
+    """
 
     id: Id
     name: str = ""
@@ -31,7 +39,12 @@ class Room(Data):
 
 
 class Demand(Data):
-    """A ward's bounds on room-days. Beyond `max_days`, only its best ones count."""
+    """How many room-days a ward wants. A room-day is one room for one day.
+
+    Attributes:
+        min_days: With fewer than this, the ward pays its shortfall costs.
+        max_days: Only this many of its room-days earn anything: the ones that it likes best.
+    """
 
     min_days: Amount | None = None
     max_days: Amount | None = None
@@ -43,7 +56,19 @@ class Demand(Data):
 
 
 class SurgicalWard(Demand):
-    """A room-day is worth `value`, plus the ward's liking for the room and for the day."""
+    """A ward that wants operating rooms.
+
+    Attributes:
+        id: What the rest of the file calls it.
+        name: A longer name, for readers.
+        tags: Groups by which it can be selected.
+        value: What any room-day is worth to it.
+        rooms: What a room-day is worth besides, by room or tag.
+        days: What a room-day is worth besides, by day, such as `mon`.
+        shortfall_cost: Paid once if it has fewer than `min_days`.
+        shortfall_cost_per_day: Paid for each room-day that it is short.
+        max_parallel: The most rooms that it can have on one day.
+    """
 
     id: Id
     name: str = ""
@@ -57,7 +82,13 @@ class SurgicalWard(Demand):
 
 
 class Block(Data):
-    """A row of a schedule, or a pin: a ward has a room for a day."""
+    """A ward has a room for a day: a row of a schedule, or a pin.
+
+    Attributes:
+        room: The id of the room.
+        day: The date, or the day's number from 0 if the plan has no `start`.
+        ward: The id of the ward. In a pin, `nobody` keeps the room empty.
+    """
 
     room: Id
     day: DayLabel
@@ -65,6 +96,8 @@ class Block(Data):
 
 
 class BlockData(Data):
+    """The keys of a blocks file. `BlockPlan` describes them, and says which `rules` there are."""
+
     name: str = "Block plan"
     start: Date | None = None
     days: Annotated[int, Field(ge=1, le=3660)]

@@ -27,17 +27,23 @@ from wardplan.models.blocks.vocabulary import BlockVocabulary
 
 
 class RoomLost(Data):
+    """The `room` is closed on those of the `days` that have not begun."""
+
     event: Literal["room_lost"] = "room_lost"
     room: Id
     days: Terms
 
 
 class NewDemand(Demand):
+    """The `ward` has a new `min_days`, `max_days` or both."""
+
     event: Literal["demand"] = "demand"
     ward: Id
 
 
 class BlockEvents(Events):
+    """An events file for a block plan."""
+
     events: tuple[Annotated[RoomLost | NewDemand, Field(discriminator="event")], ...] = ()
 
 

@@ -27,11 +27,50 @@ from wardplan.models.figures import Figure
 
 
 class BlockPlan(BlockData):
+    """The data of a block allocation, as its file holds it.
+
+    Attributes:
+        name: The title of reports.
+        start: The first day. Without it, days are numbered from 0.
+        days: How many days the period has, open or not.
+        holidays: The dates that the selection `holidays` means.
+        open: The days on which the rooms open; by default weekdays that are not holidays.
+        objective: `total` maximises the sum of the wards' utilities. `worst_off` maximises the
+            lowest of them first, and then the sum.
+        rooms: The operating rooms.
+        wards: The wards, with what they need and prefer.
+        rules: Rules from the catalogue: `RoomDays` and `SameRooms`.
+        pins: Blocks that must be as given.
+    """
+
     rules: tuple[CatalogueRule, ...] = ()
 
 
 class Blocks(BlockVocabulary):
-    """A block plan with its model: `Blocks(plan, rules=[...])`. `days` are the open ones."""
+    """Block allocation: which ward has each operating room on each day.
+
+    A rule receives this object, and is written with `has`, `room_days` and `utility`.
+
+    Args:
+        data: A `BlockPlan`, or a dict with its keys.
+        rules: `@rule` functions and catalogue rules, to add to those that the data states.
+
+    Attributes:
+        rooms: The rooms.
+        wards: The wards.
+        days: The days on which the rooms are open.
+        holder: The variables. `holder[room, day]` is the `number` of the ward that has the room.
+
+    Example:
+        >>> plan = Blocks({
+        ...     "start": "2027-03-01",
+        ...     "days": 7,
+        ...     "rooms": [{"id": "T1"}],
+        ...     "wards": [{"id": "Ortho", "min_days": 2}, {"id": "General"}],
+        ... })
+        >>> len(plan.days)
+        5
+    """
 
     kind = "blocks"
     data_type = BlockPlan
@@ -55,6 +94,7 @@ class Blocks(BlockVocabulary):
     data: BlockPlan
 
     def build(self) -> None:
+        """Check the data, make the variables, apply every rule, and read the pins."""
         plan = self.data
         self._make_variables()
         for rule in built_in.rules_for(plan):
@@ -80,6 +120,7 @@ class Blocks(BlockVocabulary):
         self.model.pin(var, 0 if empty else self.number(pin.ward), says=f"must stay {pin.ward}'s")
 
     def schedule(self, values: Values) -> list[Block]:
+        """The blocks that `values` stand for. An empty room has no row."""
         held = [(var, value) for var in self.holder if (value := var.value(values))]
         return [Block(**var.where, ward=self.show(var, value)) for var, value in held]
 
@@ -98,10 +139,19 @@ class Blocks(BlockVocabulary):
         return values, violations
 
     def figures(self, values: Values, verdict: Verdict) -> Iterable[Figure]:
+        """The grid of rooms and days for `values`, and how well each ward is served.
+
+        The checker's `verdict` does not change them.
+        """
         return figures.figures(self, values)
 
     def overview(self, values: Values) -> Iterable[Figure]:
+        """The grid of rooms and days for the schedule `values`, and the table of wards."""
         return list(figures.figures(self, values))[:2]
 
     def disturb(self, rows: Sequence[Block], happened: events.BlockEvents) -> Disturbance:
+        """The problem after the events that `happened`, with `rows` as the schedule to keep to.
+
+        Days that have begun stay as they were.
+        """
         return events.disturb(self, rows, happened)

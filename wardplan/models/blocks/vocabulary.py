@@ -60,21 +60,37 @@ class BlockVocabulary(Problem[Block]):
         self.calendar.select(list(ward.days))
 
     def number(self, ward: Any) -> int:
-        """The value that stands for a ward; 0 stands for none."""
+        """The value of `holder` that stands for the `ward`. The value 0 stands for no ward."""
         return 1 + self.ward_directory.position[self.ward_directory.one(ward, "ward").id]
 
     def open_days(self, days: Selection = None) -> list[Day]:
+        """Those of the selected `days`, such as "mon", on which the rooms open; by default all."""
         return [day for day in self.calendar.select(days) if day in self.days]
 
     def has(self, ward: Any, room: Any, day: Any) -> Condition:
+        """The condition that a ward has a room on a day.
+
+        Args:
+            ward: The ward, or its id.
+            room: The room, or its id.
+            day: One of `days`, or its date.
+        """
         var: Var = self.holder[self.room_directory.one(room), self.calendar.day(day)]
         return var.is_in([self.number(ward)])
 
     def room_days(self, ward: Any, *, rooms: Selection = None, days: Selection = None) -> Expr:
+        """The number of room-days that a ward has, as an expression.
+
+        Args:
+            ward: The ward, or its id.
+            rooms: Count only these rooms, by id or tag; by default all.
+            days: Count only these days; by default all.
+        """
         chosen = self.holder[list(self.room_directory.select(rooms)), self.open_days(days)]
         return count(chosen, self.number(ward))
 
     def utility(self, ward: Any) -> Expr:
+        """What the `ward`'s room-days are worth to it, less its costs if it has too few."""
         ward = self.ward_directory.one(ward)
         return liking(self, ward) - shortfall(self, ward)
 
@@ -83,7 +99,12 @@ class BlockVocabulary(Problem[Block]):
 
 
 def liking(plan: BlockVocabulary, ward: SurgicalWard) -> Expr:
-    """The worth of the ward's best `max_days` room-days, counted layer by layer of worth."""
+    """What the `ward`'s best `max_days` room-days are worth.
+
+    To avoid sorting variables, the sum is taken in layers. If room-days are worth 2 or 5, it is
+    2 for each one held that is worth at least 2, plus 3 for each that is worth at least 5, with
+    each count capped at `max_days`.
+    """
     worth: dict[Var, int] = dict.fromkeys(plan.holder, ward.value)
     for name, more in ward.rooms.items():
         for var in plan.holder[list(plan.room_directory.select(name, "rooms")), :]:
@@ -101,5 +122,6 @@ def liking(plan: BlockVocabulary, ward: SurgicalWard) -> Expr:
 
 
 def shortfall(plan: BlockVocabulary, ward: SurgicalWard) -> Expr:
+    """What the `ward` pays for having fewer room-days than its `min_days`."""
     enough = plan.room_days(ward) >= (ward.min_days or 0)
     return ward.shortfall_cost * ~enough + ward.shortfall_cost_per_day * enough.penalty()

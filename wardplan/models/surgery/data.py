@@ -40,13 +40,27 @@ Duration = Annotated[Minutes, InMinutes(hours_up_to=8, most=1440)]
 
 
 class Named(Data):
+    """Something that can be selected by its id or by a tag.
+
+    Attributes:
+        id: What the rest of the file calls it.
+        name: A longer name, for readers.
+        tags: Groups that it belongs to.
+    """
+
     id: Id
     name: str = ""
     tags: Many[Id] = ()
 
 
 class OperatingRoom(Named):
-    """It suits `types`, by default all. `open` overrides the theatres' hours."""
+    """An operating room.
+
+    Attributes:
+        types: The types of operation that it suits; by default all.
+        open: Its own opening hours, in place of the theatres'.
+        closed: Periods in which it cannot be used.
+    """
 
     types: Terms | None = None
     open: Many[Window] | None = None
@@ -54,6 +68,18 @@ class OperatingRoom(Named):
 
 
 class SurgeryType(Named):
+    """A type of operation.
+
+    Attributes:
+        minutes: How long it takes, without the turnover.
+        urgency: Points that it earns when planned, times `weights.urgency`.
+        complexity: Likewise, times `weights.complexity`.
+        value: Its worth to the hospital, times `weights.value`.
+        anaesthetist: The lowest rank of anaesthetist that may attend it.
+        equipment: It holds one unit of each of these from start to end.
+        recovery_minutes: How long the patient then needs a recovery bed.
+    """
+
     id: Annotated[Id, Name("type", defines=True)]
     minutes: Duration
     urgency: Amount = 1
@@ -65,7 +91,12 @@ class SurgeryType(Named):
 
 
 class Member(Named):
-    """On duty on `days`, by default all, and not while `absent`."""
+    """A member of the theatre staff.
+
+    Attributes:
+        days: The days on which they work; by default all.
+        absent: Periods in which they are away.
+    """
 
     id: Annotated[Id, Name("id")]
     days: Terms | None = None
@@ -73,34 +104,72 @@ class Member(Named):
 
 
 class Surgeon(Member):
-    """`skills` has the level of expertise in each type that they may do."""
+    """A surgeon.
+
+    Attributes:
+        ward: The ward for which they operate; by default any.
+        skills: Each type that they may do, with their level of expertise in it. A level of 0
+            earns nothing, but still allows the type.
+    """
 
     ward: WardName | None = None
     skills: dict[TypeName, Amount]
 
 
 class Nurse(Member):
-    """The types for which they may scrub and circulate, by default all."""
+    """A theatre nurse. A room in use needs one to scrub and another to circulate.
+
+    Attributes:
+        scrub: The types of operation for which they may scrub; by default all.
+        circulating: The types for which they may circulate; by default all.
+    """
 
     scrub: Terms | None = None
     circulating: Terms | None = None
 
 
 class Anaesthetist(Member):
+    """An anaesthetist. A room in use needs one.
+
+    Attributes:
+        rank: Their seniority, which must reach what the operation's type asks for.
+        types: The types of operation that they may attend; by default all.
+    """
+
     rank: Rank = "expert"
     types: Terms | None = None
 
 
 class Equipment(Data):
+    """Movable equipment that the rooms share.
+
+    Attributes:
+        id: What the types of operation call it.
+        units: How many operations can use it at once.
+    """
+
     id: Annotated[Id, Name("equipment", defines=True)]
     units: Amount
 
 
 class Request(Named):
-    """An operation on the waiting list. A `deferred` one is not considered.
+    """An operation on the waiting list.
 
-    `rooms` overrides the ward's blocks, and `minutes` and `urgency` the type's. It starts
-    from `earliest` to `latest`, and ends by `due`.
+    Attributes:
+        type: The id of its type.
+        ward: The ward that asks for it, whose blocks and surgeons it uses.
+        surgeon: The surgeon who must do it, if it matters.
+        rooms: The rooms that it may use, in place of its ward's blocks.
+        minutes: Its duration, in place of its type's.
+        urgency: Its urgency, in place of its type's.
+        referred: When the patient began to wait.
+        cancellations: How often it has been cancelled before.
+        required: Whether it must be planned.
+        deferred: Whether it is left out of this plan.
+        earliest: It starts at or after this moment.
+        latest: It starts at or before this moment.
+        due: It ends by this moment. A date alone means the end of that day.
+        after: Requests that must be planned too, and end before it starts.
     """
 
     type: TypeName
@@ -125,7 +194,17 @@ class Request(Named):
 
 
 class Weights(Data):
-    """What an operation earns per point, week or cancellation, and what overtime costs."""
+    """What a planned operation earns under the objective `utility`, and what overtime costs.
+
+    Attributes:
+        urgency: Earned for each point of urgency.
+        complexity: Earned for each point of complexity.
+        waiting: Earned for each whole week since the referral.
+        cancellations: Earned for each earlier cancellation.
+        expertise: Earned for each level of the surgeon's skill.
+        value: Earned for each point of the type's value.
+        overtime: Lost for each minute that a room runs past its hours.
+    """
 
     urgency: Weight = 10
     complexity: Weight = 4
@@ -137,7 +216,18 @@ class Weights(Data):
 
 
 class Operation(Data):
-    """A row of a schedule, or a pin. `end` is for the reader, and is ignored on reading."""
+    """A planned operation: a row of a schedule, or a pin.
+
+    Attributes:
+        request: The id of the request.
+        room: The id of its room.
+        start: When it starts, in local time.
+        end: When it ends. This is for the reader, and is ignored when a schedule is read.
+        surgeon: Who operates, if surgeons are planned.
+        scrub: The room's scrub nurse that day, if nurses are planned.
+        circulating: The room's circulating nurse that day.
+        anaesthetist: The room's anaesthetist that day, if anaesthetists are planned.
+    """
 
     request: Id
     room: Id
@@ -150,7 +240,7 @@ class Operation(Data):
 
 
 class TheatresData(Data):
-    """A kind of staff that is not listed is not planned. With no `blocks`, any room will do."""
+    """The keys of a surgery file. `Theatres` describes them, and says which `rules` there are."""
 
     name: str = "Theatres"
     start: Date

@@ -33,29 +33,37 @@ from wardplan.models.surgery.vocabulary import ROLES, SurgeryVocabulary
 
 
 class Emergency(Request):
-    """It must start `within_minutes` from now, by default in any room that suits it."""
+    """A new request that must start `within_minutes` from now, by default in any suitable room."""
 
     event: Literal["emergency"] = "emergency"
     within_minutes: Annotated[Minutes, InMinutes(hours_up_to=8)] = 120
 
 
 class Overrun(Data):
+    """The operation for `request` takes `extra_minutes` longer than planned."""
+
     event: Literal["overrun"] = "overrun"
     request: Id
     extra_minutes: Annotated[Minutes, InMinutes(hours_up_to=3)]
 
 
 class Cancellation(Data):
+    """The operation for `request`, which has not begun, is called off."""
+
     event: Literal["cancellation"] = "cancellation"
     request: Id
 
 
 class StaffLost(Loss):
+    """A surgeon, nurse or anaesthetist, `person`, is away for a period."""
+
     event: Literal["staff_lost"] = "staff_lost"
     person: Id
 
 
 class RoomLost(Loss):
+    """The `room` cannot be used for a period."""
+
     event: Literal["room_lost"] = "room_lost"
     room: Id
 
@@ -65,13 +73,18 @@ _LISTS = "requests", "rooms", "surgeons", "nurses", "anaesthetists"
 
 
 class SurgeryEvents(Events):
+    """An events file for a surgery day."""
+
     events: tuple[Annotated[Event, Field(discriminator="event")], ...] = ()
 
 
 def disturb(
     theatres: SurgeryVocabulary, schedule: Sequence[Operation], events: SurgeryEvents
 ) -> Disturbance:
-    """The rest of the waiting list is deferred: its patients have not been called in."""
+    """The problem after the `events`, with `schedule` as the one to keep close to.
+
+    Requests that were not planned are deferred, since their patients have not been called in.
+    """
     now = max(theatres.now, now_in_minutes(events, theatres.timeline))
     if not now and events.now is None and any(isinstance(x, Emergency) for x in events.events):
         raise InputError(Fault("it is not known when the emergency is", "Give `now`."))

@@ -13,6 +13,7 @@ from wardplan.models.surgery.vocabulary import SurgeryVocabulary
 
 
 def check_request(theatres: SurgeryVocabulary, request: Request) -> None:
+    """Raise an `InputError` if the `request` names something unknown, or has a bad time."""
     theatres.types.one(request.type, "type")
     theatres.rooms.select(request.rooms)
     theatres.requests.select(request.after, "after")
@@ -24,6 +25,7 @@ def check_request(theatres: SurgeryVocabulary, request: Request) -> None:
 
 
 def faults(theatres: SurgeryVocabulary) -> Iterator[Fault]:
+    """Every unknown or ambiguous name, and every bad time, in the data of the `theatres`."""
     data, timeline = theatres.data, theatres.timeline
 
     def room(item: OperatingRoom) -> None:

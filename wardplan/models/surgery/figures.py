@@ -10,6 +10,7 @@ from wardplan.models.surgery.vocabulary import ROLES, SurgeryVocabulary
 
 
 def figures(theatres: SurgeryVocabulary, values: Values) -> Iterator[Figure]:
+    """Gantt charts of `values` by room and by person, and the requests met for each ward."""
     rows = theatres.schedule(values)
     cases = [theatres.case(row.request) for row in rows]
     colours = palette(sorted(case.ward or "" for case in cases))

@@ -21,6 +21,7 @@ def _staff_at(theatres: SurgeryVocabulary, room: str, start: int) -> dict[str, V
 
 
 def from_values(theatres: SurgeryVocabulary, values: Values) -> list[Operation]:
+    """The operations that `values` stand for, by room and then by start."""
     rows, label = [], theatres.timeline.label
     for room in theatres.rooms.items:
         for case in theatres.cases():
@@ -60,6 +61,7 @@ def _read(theatres: SurgeryVocabulary, row: Operation) -> tuple[dict[Var, int], 
 
 
 def exact_values(theatres: SurgeryVocabulary, row: Operation) -> dict[Var, int]:
+    """The values that a pinned `row` fixes. A row that fits no slot exactly is refused."""
     found, wrong = _read(theatres, row)
     if wrong:
         raise InputError(Fault(f"{row.request}: {wrong}", "Choose another slot."))
@@ -69,6 +71,7 @@ def exact_values(theatres: SurgeryVocabulary, row: Operation) -> dict[Var, int]:
 def to_values(
     theatres: SurgeryVocabulary, rows: Sequence[Operation]
 ) -> tuple[Values, list[Violation]]:
+    """The values that `rows` stand for, and what is wrong with rows that no value can show."""
     values, violations = np.zeros(len(theatres.model.variables), dtype=np.int64), []
 
     def read(row: Operation) -> None:

@@ -37,7 +37,14 @@ _SERVICES = {"scrub": "nursing", "circulating": "nursing", "anaesthetist": "anae
 
 @dataclass(frozen=True, eq=False)
 class Case(Slotted):
-    """`surgeon` counts the theatres' surgeons from 1, and is None if they are not planned."""
+    """A request in the model. It also has the condition `booked`, and `start` and `end`.
+
+    Attributes:
+        request: Its data.
+        type: The data of its type of operation.
+        surgeon: The variable for its surgeon: 0 for nobody, else the surgeon's place in the list,
+            from 1. It is None if no surgeons are listed, or if the request can use no room.
+    """
 
     request: Request
     type: SurgeryType
@@ -45,18 +52,27 @@ class Case(Slotted):
 
     @property
     def id(self) -> str:
+        """The request's id."""
         return self.request.id
 
     @property
     def ward(self) -> str | None:
+        """The ward that asks for the operation, if the request names one."""
         return self.request.ward
 
 
 @dataclass(frozen=True, eq=False)
 class Session:
-    """A room on a day when it is open, with a variable for each role that is planned.
+    """A room on a day when it is open.
 
-    What starts within `span` belongs to it: the day, and the next morning if it runs that long.
+    Attributes:
+        room: The room.
+        day: The day on which it opens.
+        hours: Its opening hours that day, as spans of minutes.
+        span: An operation that starts in this span belongs to the session. It is the whole day,
+            and part of the next morning if the hours or the overtime pass midnight.
+        staff: The variable for each role that is planned: 0 for nobody, else the person's place
+            in their list, from 1.
     """
 
     room: OperatingRoom
@@ -142,7 +158,7 @@ class SurgeryVocabulary(Problem[Operation]):
         return Case(var, options, request, kind, surgeon)
 
     def unsuitable(self, request: Request, room: OperatingRoom) -> str:
-        """Why the request can never be in that room, if so."""
+        """Why the `request` can never be in that `room`, or "" if it can."""
         if request.type not in self._suits[room.id]:
             return f"{room.id} does not suit {request.type}"
         if not any(self.may_use(request, room, day) for day in self.days):
@@ -150,6 +166,7 @@ class SurgeryVocabulary(Problem[Operation]):
         return ""
 
     def may_use(self, request: Request, room: OperatingRoom, day: Day) -> bool:
+        """Whether the `request`'s own rooms, or its ward's blocks, give it the `room` that `day`."""
         if request.rooms is not None:
             return any(other is room for other in self.rooms.select(request.rooms))
         return (
@@ -167,46 +184,80 @@ class SurgeryVocabulary(Problem[Operation]):
         return {v.index for case in self.begun for v in (case.var, case.surgeon) if v is not None}
 
     def minute(self, moment: Any) -> int:
+        """A `moment` such as "2027-03-01 12:00", as minutes from the start of the first day."""
         return self.timeline.minute(moment)
 
     def case(self, request: Any) -> Case:
+        """The case for one `request`, given as its id or its data."""
         return self._cases[self.requests.one(request, "request").id]
 
     def cases(self, requests: Selection = None, types: Selection = None) -> list[Case]:
-        """Each has `id`, `ward`, `request`, `type`, the condition `booked`, `start` and `end`."""
+        """The cases to write rules about, in the order of the waiting list.
+
+        Each has `id`, `ward`, `request`, `type`, the condition `booked`, and the expressions
+        `start` and `end`, which are 0 if it is not booked.
+
+        Args:
+            requests: Ids or tags of requests; by default all.
+            types: Keep only these types of operation; by default all.
+        """
         chosen = {kind.id for kind in self.types.select(types)}
         return [self._cases[r.id] for r in self.requests.select(requests) if r.type in chosen]
 
     def candidates(self, session: Session) -> list[tuple[Case, Option]]:
+        """Each case that could be in the `session`'s room, with its option for that room."""
         return self._in_room[session.room.id]
 
     def intervals(self, cases: Iterable[Case], rooms: Selection = None) -> list[Interval]:
-        """For NoOverlap, Cumulative and Precedence: an optional interval for each room."""
+        """Intervals for `NoOverlap`, `Cumulative` and `Precedence`.
+
+        A case has one for each room that it could use, present only if it is planned there.
+
+        Args:
+            cases: The cases, as `cases` gives them.
+            rooms: Keep only the intervals in these rooms; by default all.
+        """
         chosen = {room.id for room in self.rooms.select(rooms)}
         return [o.interval for case in cases for o in case.options if o.place.id in chosen]
 
     def at(self, case: Case, rooms: Selection) -> Condition:
+        """The condition that the `case` is planned in one of the `rooms`."""
         return any_of(interval.present for interval in self.intervals([case], rooms))
 
     def on(self, case: Case, day: Any, rooms: Selection = None) -> Condition:
+        """The condition that a case starts on a calendar day.
+
+        Args:
+            case: The case, as `case` or `cases` gives it.
+            day: A date, or one of `days`.
+            rooms: It must also be in one of these rooms; by default any.
+        """
         dawn, dusk = self.timeline.day_span(self.calendar.day(day))
         chosen = {room.id for room in self.rooms.select(rooms)}
         return case.among(o.starting(dawn, dusk - 1) for o in case.options if o.place.id in chosen)
 
     def in_session(self, case: Case, session: Session) -> Condition:
+        """The condition that the `case` is planned in the `session`, one of `sessions`."""
         first, after = session.span
         return case.among(
             o.starting(first, after - 1) for o in case.options if o.place is session.room
         )
 
     def by(self, case: Case, surgeons: Selection) -> Condition:
+        """The condition that one of the `surgeons`, given by id or tag, operates on the `case`."""
         numbers = [
             1 + self.surgeons.position[surgeon.id] for surgeon in self.surgeons.select(surgeons)
         ]
         return any_of([]) if case.surgeon is None else case.surgeon.is_in(numbers)
 
     def works(self, person: Any, day: Any, rooms: Selection = None) -> Condition:
-        """A nurse or anaesthetist staffs one of the rooms that day."""
+        """The condition that a nurse or anaesthetist staffs a room on a day.
+
+        Args:
+            person: The nurse or anaesthetist, or their id. For a surgeon, use `by`.
+            day: A date, or one of `days`.
+            rooms: The rooms that count; by default all.
+        """
         name, when = getattr(person, "id", person), self.calendar.day(day)
         numbers = {
             role: 1 + x.position[name] for role, x in self.staff.items() if name in x.position

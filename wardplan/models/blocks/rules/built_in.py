@@ -13,6 +13,7 @@ from wardplan.models.blocks.vocabulary import BlockVocabulary, liking, shortfall
 
 @rule("Suitable rooms")
 def suitable(plan: BlockVocabulary) -> Iterator[Clause]:
+    """A room goes only to a ward that can use it."""
     for room in plan.rooms:
         able = frozenset([0, *map(plan.number, plan.ward_directory.select(room.wards))])
         for day in plan.days if room.wards is not None else ():
@@ -25,6 +26,7 @@ def suitable(plan: BlockVocabulary) -> Iterator[Clause]:
 
 @rule("Closed rooms")
 def closed(plan: BlockVocabulary) -> Iterator[Clause]:
+    """No ward has a room on a day when it is closed."""
     for room in plan.rooms:
         for day in plan.open_days(room.closed or ()):
             yield plan.holder[room, day].is_in([0]).at(room=room, day=day, says="is closed")
@@ -40,10 +42,12 @@ def _shortfalls(plan: BlockVocabulary) -> Iterator[Clause]:
 
 @rule("Worst-off ward", weight=1)
 def worst_off(plan: BlockVocabulary) -> Constraint:
+    """The lowest utility of any ward, to be maximised."""
     return reward(minimum(plan.utility(ward) for ward in plan.wards))
 
 
 def rules_for(data: BlockData) -> Iterator[RuleLike]:
+    """The hard rules and the objective that follow from `data`."""
     yield from (suitable, closed)
     for ward in data.wards:
         if ward.max_parallel is not None:

@@ -13,13 +13,33 @@ from wardplan.models.blocks.vocabulary import BlockVocabulary
 
 
 class BlockRule(RuleData):
+    """A catalogue rule about the room-days of some wards.
+
+    Attributes:
+        wards: Ids or tags of the wards that it applies to, each separately; by default all.
+        rooms: The rooms that count; by default all.
+        days: The days that count; by default all.
+    """
+
     wards: Terms | None = None
     rooms: Terms | None = None
     days: Terms | None = None
 
 
 class RoomDays(BlockRule):
-    """How many of `rooms` each ward has on `days`: in all, each week, or each day."""
+    """Each ward has from `min` to `max` room-days in the period, in each week or on each day.
+
+    Attributes:
+        per: The span in which they are counted: `period`, `week` or `day`.
+        min: The fewest room-days in each span.
+        max: The most. Give `min`, `max` or both.
+        wards: Ids or tags of the wards that it applies to, each separately; by default all.
+        rooms: The rooms that count; by default all.
+        days: The days that count; by default all.
+
+    Example:
+        >>> rule = RoomDays(wards="Ortho", per="week", min=3)
+    """
 
     rule: Literal["room_days"] = "room_days"
     name: Id = "Room-days"
@@ -33,6 +53,7 @@ class RoomDays(BlockRule):
         return self
 
     def constraints(self, plan: BlockVocabulary, /) -> Iterator[Clause]:
+        """One constraint for each selected ward of the `plan` in each span."""
         chosen = [day for day in plan.calendar.select(self.days) if day in plan.days]
         spans = plan.calendar.spans(self.per, 1 if self.per == "day" else None)
         for ward in plan.ward_directory.select(self.wards):
@@ -44,13 +65,21 @@ class RoomDays(BlockRule):
 
 
 class SameRooms(BlockRule):
-    """Each ward uses at most `max` different rooms."""
+    """Each ward uses at most `max` different rooms.
+
+    Attributes:
+        max: How many different rooms a ward may use in the period.
+        wards: Ids or tags of the wards that it applies to, each separately; by default all.
+        rooms: The rooms that count; by default all.
+        days: The days that count; by default all.
+    """
 
     rule: Literal["same_rooms"] = "same_rooms"
     name: Id = "Same rooms"
     max: Amount
 
     def constraints(self, plan: BlockVocabulary, /) -> Iterator[Clause]:
+        """One constraint for each selected ward of the `plan`."""
         rooms = plan.room_directory.select(self.rooms)
         for ward in plan.ward_directory.select(self.wards):
             used = total(plan.room_days(ward, rooms=room, days=self.days) >= 1 for room in rooms)

@@ -74,7 +74,12 @@ class LogMapping(Data):
 
 @dataclass(frozen=True)
 class LoggedDay:
-    """One day of a log: its problem, and the schedule that the hospital booked."""
+    """One day of a hospital's case log.
+
+    Attributes:
+        problem: The day as a surgery problem with the objective `time`.
+        booked: The schedule that the hospital booked, to `check` or `compare`.
+    """
 
     problem: Surgery
     booked: list[Operation]
@@ -83,9 +88,28 @@ class LoggedDay:
 def import_cases(
     log: PathLike, mapping: PathLike | Mapping[str, Any], *, encoding: str | None = None
 ) -> Mapping[dt.date, LoggedDay]:
-    """Each day of a case list in CSV, or on a workbook's first visible sheet.
+    """Read a hospital's case log, and make a surgery problem of each day in it.
 
-    A day's model is built when it is looked up.
+    Args:
+        log: A CSV file, or a workbook whose first visible sheet has one case in each row.
+        mapping: How to read the log: a YAML or JSON file, or a dict. `columns` gives the log's
+            heading for `id`, `room`, `start` and `minutes`, and optionally `date`, `type` and
+            `ward`. `open` gives the theatres' hours. It may also have `date_order`, `timezone`,
+            `step_minutes`, `turnover_minutes`, `overtime_minutes` and `pool_rooms`.
+        encoding: The encoding of a CSV file; by default it is detected.
+
+    Returns:
+        For each date, its `problem` and the schedule that was `booked`. A day's model is built
+        each time that it is looked up.
+
+    Raises:
+        InputError: If the mapping is not valid, or a column or cell cannot be read.
+
+    Example:
+        To check what was booked on each day::
+
+            for date, day in import_cases("log.csv", "mapping.yaml").items():
+                print(date, wardplan.check(day.problem, day.booked).valid)
     """
     if isinstance(mapping, Mapping):
         settings = validate(LogMapping, dict(mapping))

@@ -44,6 +44,7 @@ def _present(theatres: SurgeryVocabulary, member: Member) -> list[Span]:
 
 @rule("Opening hours")
 def opening_hours(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """An operation lies within its room's hours and overtime, and outside its closures."""
     hours: dict[str, list[Span]] = {name: [] for name in theatres.rooms.by_id}
     for session in theatres.sessions:
         hours[session.room.id] += _usable(theatres, session)
@@ -56,6 +57,7 @@ def opening_hours(theatres: SurgeryVocabulary) -> Iterator[Clause]:
 
 @rule("Rooms of its ward")
 def blocks(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """An operation is on a day when its ward has the room. On a single day, all its options are."""
     for case in _planned(theatres) if len(theatres.days) > 1 else ():
         own = (
             option.starting(session.span[0], session.span[1] - 1)
@@ -70,6 +72,7 @@ def blocks(theatres: SurgeryVocabulary) -> Iterator[Clause]:
 
 @rule("Earliest and due")
 def deadlines(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """An operation starts no earlier than `now`, and keeps its `earliest`, `latest` and `due`."""
     for case in _planned(theatres):
         request = case.request
         first = max(
@@ -84,6 +87,7 @@ def deadlines(theatres: SurgeryVocabulary) -> Iterator[Clause]:
 
 @rule("Required operations")
 def required(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """A required request is planned. Under the objective `time`, all are required."""
     for case in theatres.cases():
         if not case.request.deferred and (
             case.request.required or theatres.data.objective == "time"
@@ -93,6 +97,7 @@ def required(theatres: SurgeryVocabulary) -> Iterator[Clause]:
 
 @rule("One operation in a room")
 def one_in_a_room(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """Operations in a room are at least the turnover apart."""
     for room in theatres.rooms.items:
         here = theatres.intervals(theatres.cases(), room)
         yield NoOverlap(here, setup=theatres.data.turnover_minutes).at(room=room, unit=MINUTES)
@@ -100,6 +105,7 @@ def one_in_a_room(theatres: SurgeryVocabulary) -> Iterator[Clause]:
 
 @rule("Order of operations")
 def order(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """The requests that an operation comes `after` are planned, and end before it starts."""
     for case in _planned(theatres):
         for earlier in theatres.cases(case.request.after):
             yield case.booked.implies(earlier.booked).at(
@@ -111,6 +117,7 @@ def order(theatres: SurgeryVocabulary) -> Iterator[Clause]:
 
 @rule("Equipment")
 def equipment(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """No more operations use a piece of equipment at once than it has units."""
     for item in theatres.data.equipment:
         users = theatres.intervals(
             case for case in theatres.cases() if item.id in case.type.equipment
@@ -122,6 +129,7 @@ def equipment(theatres: SurgeryVocabulary) -> Iterator[Clause]:
 
 @rule("Recovery beds")
 def recovery(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """No more patients recover at once than there are recovery beds."""
     if (beds := theatres.data.recovery_beds) is not None:
         stays = [
             Interval(item.end, case.type.recovery_minutes, present=item.present)
@@ -144,6 +152,7 @@ def surgeons_for(theatres: SurgeryVocabulary, case: Case) -> dict[int, int]:
 
 @rule("A qualified surgeon")
 def qualified_surgeon(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """A planned operation has a surgeon who may do it, and an unplanned one has none."""
     for case in theatres.cases():
         if case.surgeon is not None:
             staffed = ~case.surgeon.is_in([NOBODY]) == case.booked
@@ -159,6 +168,7 @@ def qualified_surgeon(theatres: SurgeryVocabulary) -> Iterator[Clause]:
 
 @rule("A surgeon's time")
 def surgeons_time(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """A surgeon does one operation at a time, and none while away."""
     theirs: dict[int, list[Case]] = {}
     for case in theatres.cases():
         able = (
@@ -187,6 +197,7 @@ def surgeons_time(theatres: SurgeryVocabulary) -> Iterator[Clause]:
 
 @rule("Qualified staff")
 def qualified_staff(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """A room's nurses and anaesthetist are qualified for every operation in it that day."""
     skills = {
         role: [
             {
@@ -222,6 +233,7 @@ def qualified_staff(theatres: SurgeryVocabulary) -> Iterator[Clause]:
 
 @rule("Staff on duty")
 def on_duty(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """A room's nurses and anaesthetist are on duty for all of its remaining hours."""
     present = {
         id(x): _present(theatres, x) for people in theatres.staff.values() for x in people.items
     }
@@ -254,6 +266,7 @@ def _not_kept_late(
 
 @rule(STAFF_FOR_THE_SHIFT)
 def one_room_each(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """Nobody has two posts on a day, and a room that is not in use has no staff."""
     for day, roles in product(theatres.days, [("scrub", "circulating"), ("anaesthetist",)]):
         posts = [
             s.staff[role]

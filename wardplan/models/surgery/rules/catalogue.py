@@ -14,36 +14,62 @@ from wardplan.models.surgery.vocabulary import Case, SurgeryVocabulary
 
 
 class SurgeryRule(RuleData):
-    """Applies to the selected `requests` of the selected `types`, by default all."""
+    """A catalogue rule about some of the operations.
+
+    Attributes:
+        requests: Ids or tags of the requests that it applies to; by default all.
+        types: It applies only to these types of operation; by default all.
+    """
 
     requests: Terms | None = None
     types: Terms | None = None
 
     def cases(self, theatres: SurgeryVocabulary) -> list[Case]:
+        """The cases of the `theatres` that this rule applies to."""
         return theatres.cases(self.requests, self.types)
 
 
 class AtOnce(SurgeryRule):
-    """At most `max` of these operations run at once."""
+    """At most `max` of the selected operations run at once.
+
+    Attributes:
+        max: How many may run at the same moment.
+        requests: Ids or tags of the requests that it applies to; by default all.
+        types: It applies only to these types of operation; by default all.
+
+    Example:
+        >>> rule = AtOnce(types="hip", max=1)
+    """
 
     rule: Literal["at_once"] = "at_once"
     name: Id = "At once"
     max: Amount
 
     def constraints(self, theatres: SurgeryVocabulary, /) -> Iterator[Clause]:
+        """One cumulative constraint over the selected operations of the `theatres`."""
         yield Cumulative(theatres.intervals(self.cases(theatres)), capacity=self.max).at(
             unit=MINUTES
         )
 
 
 class OperatingTimes(SurgeryRule):
-    """These operations lie wholly `within` the windows."""
+    """The selected operations lie wholly `within` the given windows.
+
+    Attributes:
+        within: Windows of clock time. A planned operation starts and ends inside one.
+        requests: Ids or tags of the requests that it applies to; by default all.
+        types: It applies only to these types of operation; by default all.
+
+    Example:
+        >>> rule = OperatingTimes(requests="child", within={"start": "08:00", "end": "10:00"})
+    """
 
     rule: Literal["times"] = "times"
     name: Id = "Times"
     within: Many[Window]
 
     def constraints(self, theatres: SurgeryVocabulary, /) -> Iterator[Clause]:
+        """One constraint for each selected operation of the `theatres`."""
         spans = theatres.timeline.spans(self.within)
         for case in self.cases(theatres):
             yield case.within(spans).at(
@@ -52,12 +78,20 @@ class OperatingTimes(SurgeryRule):
 
 
 class LastInRoom(SurgeryRule):
-    """No other operation follows one of these in its room that day, as after an infection."""
+    """The selected operations, such as infected cases, come last in their room that day.
+
+    Two selected operations may follow one another.
+
+    Attributes:
+        requests: Ids or tags of the requests that it applies to; by default all.
+        types: It applies only to these types of operation; by default all.
+    """
 
     rule: Literal["last_in_room"] = "last_in_room"
     name: Id = "Last in its room"
 
     def constraints(self, theatres: SurgeryVocabulary, /) -> Iterator[Clause]:
+        """In each session of the `theatres`, every other operation precedes a selected one."""
         last = self.cases(theatres)
         for session in theatres.sessions:
             here = {
@@ -73,7 +107,14 @@ class LastInRoom(SurgeryRule):
 
 
 class SurgeonMinutes(SurgeryRule):
-    """Each of `surgeons` operates for at most `max_minutes` a day."""
+    """Each of `surgeons` operates for at most `max_minutes` a day.
+
+    Attributes:
+        surgeons: Ids or tags of the surgeons; by default all.
+        max_minutes: The limit on the selected operations that start on one day.
+        requests: Ids or tags of the requests that it applies to; by default all.
+        types: It applies only to these types of operation; by default all.
+    """
 
     rule: Literal["surgeon_minutes"] = "surgeon_minutes"
     name: Id = "Surgeon's day"
@@ -81,6 +122,7 @@ class SurgeonMinutes(SurgeryRule):
     max_minutes: Annotated[Amount, InMinutes(hours_up_to=16)]
 
     def constraints(self, theatres: SurgeryVocabulary, /) -> Iterator[Clause]:
+        """One limit for each selected surgeon of the `theatres` on each day."""
         for surgeon, day in product(theatres.surgeons.select(self.surgeons), theatres.days):
             able = (c for c in self.cases(theatres) if c.options and c.type.id in surgeon.skills)
             load = total(

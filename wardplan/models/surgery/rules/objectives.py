@@ -55,6 +55,7 @@ def _room_time(theatres: SurgeryVocabulary) -> Iterator[Clause]:
 
 
 def rules_for(data: TheatresData) -> Iterator[Rule]:
+    """The soft rules that make up the objective that `data` chooses."""
     weights = data.weights
     if data.objective == "time":
         yield from (
