@@ -19,6 +19,7 @@ from wardplan.core.errors import InputWarning
 from wardplan.instances import documents
 from wardplan.instances.pins import pin
 from wardplan.instances.sources import Source
+from wardplan.models.admissions import Admissions
 
 pytestmark = [
     pytest.mark.usefixtures("here"),
@@ -208,6 +209,87 @@ def test_totals_headings_and_footnotes_are_not_people(save, position, rows):
     assert "passed over" in notes
 
 
+THEATRES = {
+    "settings": settings("surgery"),
+    "open": [["start", "end"], ["08:00", "16:00"]],
+    "rooms": [["id"], ["T1"]],
+    "types": [["id", "minutes"], ["hernia", 60]],
+    "requests": [["id", "type"], ["P1", "hernia"]],
+}
+
+
+def nurses(*names):
+    """The nurses that are read from a column of bare ids, and the notes."""
+    rows = [["id"], *([name] for name in names)]
+    theatres, notes = noted(wp.load, folder(THEATRES | {"nurses": rows}))
+    return [nurse.id for nurse in theatres.data.nurses], notes
+
+
+@pytest.mark.parametrize(
+    "label", ["Total: 2", "Total 2", "Nurses: 2", "2 nurses", "2 scrub nurses in total"]
+)
+def test_a_count_of_the_rows_is_passed_over(label):
+    found, notes = nurses("Scrub nurses", "Ada", "Ben", label)
+    assert found == ["Ada", "Ben"]
+    assert f"row 5: {label!r} looks like a total" in notes
+
+
+def test_a_count_of_the_rooms_is_not_a_room():
+    rooms = [["id"], ["T1"], ["T2"], ["T3"], ["3 theatres"]]
+    tables = {"settings": settings("blocks"), "rooms": rooms, "wards": [["id"], ["Ortho"]]}
+    plan, notes = noted(wp.load, folder(tables))
+    assert len(plan.rooms) == 3
+    assert "row 5: '3 theatres' looks like a total" in notes
+
+
+@pytest.mark.parametrize(
+    ("row", "kept", "note"),
+    [
+        (["Beds", 6], False, "row 5: 'Beds' looks like a total"),
+        (["Capacity", 6], True, "row 5: 'Capacity' may be a total"),
+        (["Beds", 4], True, ""),
+        (["Annex", 6], True, ""),
+    ],
+)
+def test_a_sum_that_is_named_after_its_column_is_passed_over(row, kept, note):
+    rooms = [["id", "beds"], ["Bay", 3], ["Twin", 2], ["Side", 1], row]
+    wp.save(wp.load(Admissions.example), "p")
+    problem, notes = noted(wp.load, folder({"rooms": rooms}))
+    assert len(problem.data.rooms) == 3 + kept
+    assert note in notes
+    assert ("total" in notes) == bool(note)
+
+
+@pytest.mark.parametrize(
+    ("label", "what"),
+    [
+        ("Scrub nurses", "a heading"),
+        ("Consultants", "a heading"),
+        ("Total: 7", "a total"),
+        ("Vacancy", "a placeholder"),
+        ("Vacant post 2", "a placeholder"),
+        ("TBC", "a placeholder"),
+    ],
+)
+def test_a_last_row_that_may_be_nobody_is_kept_with_a_note(label, what):
+    found, notes = nurses("Ada", "Ben", label)
+    assert found == ["Ada", "Ben", label]
+    assert f"row 4: {label!r} may be {what}" in notes
+
+
+def test_a_vacancy_gets_a_note_until_it_has_a_name():
+    staff = [*STAFF[:2], ["Vacancy", None, 20], ["TBA", "Tom B. Adams", 20], *STAFF[2:]]
+    ward, notes = noted(wp.load, folder(WARD | {"staff": staff}))
+    assert len(ids(ward)) == 5
+    assert "row 3: 'Vacancy' may be a placeholder" in notes
+    assert "TBA" not in notes
+
+
+@pytest.mark.parametrize("label", ["2 North", "Nurse 2", "Staff 2", "Vacanti", "Bank", "2"])
+def test_an_id_that_only_resembles_a_count_or_a_vacancy_gets_no_note(label):
+    assert nurses("Ada", "Ben", label) == (["Ada", "Ben", label], "")
+
+
 def test_a_heading_may_be_merged_across_the_table():
     staff = [*STAFF[:2], ["Upstairs"], *STAFF[2:]]
     path = workbook(WARD | {"staff": staff}, lambda book: book["staff"].merge_cells("A3:C3"))
@@ -237,12 +319,8 @@ def test_lone_words_that_divide_a_table_get_a_note():
 
 
 def test_a_total_hip_is_an_operation():
-    tables = {
-        "settings": settings("surgery"),
-        "open": [["start", "end"], ["08:00", "16:00"]],
-        "rooms": [["id"], ["T1"]],
-        "types": [["id", "minutes"], ["Hernia", 30], ["Cataract", 60], ["Total hip", 90]],
-    }
+    types = [["id", "minutes"], ["hernia", 30], ["Cataract", 60], ["Total hip", 90]]
+    tables = THEATRES | {"types": types}
     assert len(noted(wp.load, workbook(tables))[0].data.types) == 3
 
 

@@ -6,6 +6,7 @@ import pytest
 import wardplan as wp
 from tests.support.clinics import at
 from tests.support.commands import answer
+from wardplan.core.errors import InputWarning
 from wardplan.models.surgery import Surgery
 from wardplan.solvers.dive import Diver
 from wardplan.solvers.run import new_search
@@ -252,3 +253,15 @@ def test_a_ward_that_nothing_else_knows_gets_a_warning():
     blocks = [{"room": "R1", "day": "2027-03-01", "ward": "Ortho"}]
     with pytest.warns(UserWarning, match="Did you mean 'Ortho'"):
         Surgery(day(blocks=blocks, requests=[{"id": "P", "type": "short", "ward": "Orthp"}]))
+
+
+def test_a_skill_of_zero_allows_the_type_and_gets_a_note():
+    surgeons = [{"id": "Park", "skills": {"short": 0, "long": 2}}]
+    requests = [{"id": name, "type": name} for name in ("short", "long")]
+    with pytest.warns(
+        InputWarning, match="a skill of 0 still lets Park operate on 'short'"
+    ) as notes:
+        theatres = Surgery(day(surgeons=surgeons, requests=requests))
+    assert [note.message.args[0].path for note in notes] == [("surgeons", 0, "skills", "short")]
+    row = {"request": "short", "room": "R1", "start": "2027-03-01 08:00", "surgeon": "Park"}
+    assert wp.check(theatres, [row]).valid

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from wardplan.core.errors import Fault
 from wardplan.instances.sheets.formatted import ErrorCell
-from wardplan.instances.sheets.sheet import Cells, Sheet
+from wardplan.instances.sheets.sheet import Cells, Sheet, heading
 
 _GRADE = r"(?:band|grade)\s*(?:\d+[a-d]?|[a-i])(?:'?s)?"
 _ROLES = (
@@ -32,6 +32,16 @@ _OPERATION = r"hip|knee|shoulder|elbow|ankle|joint|body|replacement|\w+(?:tomy|p
 _PERHAPS_TOTAL = re.compile(
     rf"(?!.*\b(?:{_OPERATION})\b).*\btotals?\b.*|(?:sum|all)\b.*", re.IGNORECASE
 )
+# What a row that sums a column may be called, as in "Beds, 6".
+_SUMMED = re.compile(rf"(?:{_COUNTED}|capacity|overall)\W*", re.IGNORECASE)
+_THINGS = rf"(?:{_ROLES}|people|patients|cases|requests|operations|rooms|theatres|wards|beds)"
+# A count of the rows in a single cell: "Total: 2", "Nurses: 5" or "3 theatres".
+_COUNT = re.compile(
+    rf"(?:(?:total|(?:head ?)?count)(?: {_THINGS})?\W+|{_THINGS} ?[:=] ?)"
+    rf"\d{{1,6}}(?: {_THINGS})?\W*"
+    rf"|\d{{1,6}} (?:[a-z]+ )?{_THINGS}(?: in (?:total|all))?\W*",
+    re.IGNORECASE,
+)
 _GROUP = re.compile(rf"{_GRADE}|(?:[\w-]+\s+){{0,3}}(?:{_ROLES})|.+:|[-=*_]{{2}}.*", re.IGNORECASE)
 # These name single things too, so they count only where they are unlike the other ids.
 _PERHAPS_GROUP = re.compile(
@@ -47,6 +57,12 @@ _FOOTNOTE = re.compile(
 _SMALL_WORD = re.compile(r"\s(?:is|are|was|has|will|not|the|and|in|on|to|by|for|from|until|=)\s")
 # Ids for posts that nobody holds yet, which rightly have no other cell.
 _PLACEHOLDER = re.compile(r"bank|agency|locum|vacan|temp|float|pool|spare|extra|new|tb[acd]", re.I)
+# Of those, the ones that say that there is nobody to plan, unlike "Bank" or "Agency 1".
+_VACANCY = re.compile(
+    r"\W*(?:(?:vacan(?:t|cy|cies)|unfilled)\b.*|.*\bvacan(?:t|cy|cies)|tb[acd](?:\W*\d+)?"
+    r"|to be (?:confirmed|appointed|advised|decided))\W*",
+    re.IGNORECASE,
+)
 _FIGURE = re.compile(r"-?\d[\d.,:]*%?(?: \w+)?")
 _SENTENCE_WORDS = 5
 
@@ -78,9 +94,9 @@ def without_asides(
 
     `key` is the column that names a row, and `is_used` says if the name is used elsewhere.
     """
-    table, kept = _Table(sheet, rows, key), []
+    table, kept = _Table(sheet, rows, key), list[tuple[int, Cells]]()
     for position, (number, cells) in enumerate(rows):
-        label, verdict = table.judge(position)
+        label, verdict = table.judge(position, len(kept))
         if verdict and is_used(label):
             # A rule that names "Band 6" may well mean the people under that heading.
             verdict = verdict._replace(is_sure=False) if re.match(_GRADE, label, re.I) else None
@@ -91,7 +107,7 @@ def without_asides(
             continue
         if verdict:
             problem = f"{label!r} may be {verdict.what}, but the row was read as data"
-            fix = "If it is not data, delete the row. If it is, fill in more of it."
+            fix = "If it is not data, delete the row. If it is, fill in more, such as its name."
             notes.append(sheet.fault(problem, fix, number))
         kept.append((number, cells))
     return kept
@@ -112,16 +128,36 @@ class _Table:
         while self._foot and (self._is_bare(self._foot - 1) or self._is_remark(self._foot - 1)):
             self._foot -= 1
 
-    def judge(self, position: int) -> tuple[str, _Verdict | None]:
+    def judge(self, position: int, items_above: int) -> tuple[str, _Verdict | None]:
+        """A row's label, and what the row seems to be if it is not plainly data."""
         cells = self._rows[position][1]
         if self._is_total(position, texts := _texts(cells)):
             return texts[0], _Verdict("a total")
         if self._is_remark(position):
             return texts[0], _Verdict("a note")
-        if texts and self._key in cells and self._is_bare(position):
-            verdict = self._as_note(position, texts[0]) or self._as_heading(position, texts[0])
-            return texts[0], verdict
-        return "", None
+        if self._key not in cells:
+            return "", None
+        label = str(cells[self._key][0])
+        verdict = self._as_tally(position, label, items_above)
+        if texts and self._is_bare(position):
+            verdict = verdict or self._as_note(position, label) or self._as_heading(position, label)
+        if not verdict and "name" not in cells and _VACANCY.fullmatch(label):
+            verdict = _Verdict("a placeholder", is_sure=False)
+        return label, verdict
+
+    def _as_tally(self, position: int, label: str, items_above: int) -> _Verdict | None:
+        """Judge a count such as "3 theatres", or a sum that is not called one, such as "Beds, 6".
+
+        These could be ids, so the verdict is sure only if the rest of the table bears it out.
+        """
+        cells = self._rows[position][1]
+        if position and self._is_bare(position) and _COUNT.fullmatch(label):
+            is_right = int(re.findall(r"\d+", label)[0]) == items_above
+            return _Verdict("a total", is_sure=is_right and position >= self._foot)
+        if label_of(cells) == label and _SUMMED.fullmatch(label) and self._adds_up(position):
+            names_a_column = any(heading(label).rstrip(":") in key.split("_") for key in cells)
+            return _Verdict("a total", is_sure=names_a_column and position + 1 >= self._foot)
+        return None
 
     def _is_remark(self, position: int) -> bool:
         """Does it start as a footnote does, and run to two cells at most?"""
@@ -188,8 +224,10 @@ class _Table:
     def _as_heading(self, position: int, label: str) -> _Verdict | None:
         number = self._rows[position][0]
         if position + 1 == len(self._rows):
+            # With nobody under it, "Agency nurses" may as well be one pooled member of staff.
             is_grade = position and re.fullmatch(_GRADE, label, re.I)
-            return _Verdict("a heading", is_sure=False) if is_grade else None
+            is_group = _GROUP.fullmatch(label) and not self._all_groups()
+            return _Verdict("a heading", is_sure=False) if is_grade or is_group else None
         below = self._rows[position + 1][0]
         if _GROUP.fullmatch(label) and not self._all_groups():
             is_post = _PLACEHOLDER.match(label) and self._is_bare(position + 1)

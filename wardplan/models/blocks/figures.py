@@ -10,7 +10,7 @@ from wardplan.models.figures import Cell, Figure, Grid, Line, Table, palette, sp
 
 
 def figures(plan: BlockVocabulary, values: Values) -> Iterator[Figure]:
-    """The grid of rooms and days for `values`, a table of the wards, and their spread of utility."""
+    """The grid of rooms and days for `values`, a table of the wards, and a fairness chart."""
     colours = palette(ward.id for ward in plan.wards)
     names = ["", *colours]
     lines = [

@@ -115,6 +115,12 @@ class Surgeon(Member):
     ward: WardName | None = None
     skills: dict[TypeName, Amount]
 
+    def doubts(self, setting: Setting) -> Iterator[Fault]:
+        for name in (name for name, level in self.skills.items() if level == 0):
+            problem = f"a skill of 0 still lets {self.id} operate on {name!r}"
+            fix = "To rule it out, remove the type from `skills`. To allow it, give 1 or more."
+            yield Fault(problem, fix, ("skills", name))
+
 
 class Nurse(Member):
     """A theatre nurse. A room in use needs one to scrub and another to circulate.

@@ -166,7 +166,7 @@ class SurgeryVocabulary(Problem[Operation]):
         return ""
 
     def may_use(self, request: Request, room: OperatingRoom, day: Day) -> bool:
-        """Whether the `request`'s own rooms, or its ward's blocks, give it the `room` that `day`."""
+        """Whether the `request`'s own rooms or its ward's blocks give it the `room` that `day`."""
         if request.rooms is not None:
             return any(other is room for other in self.rooms.select(request.rooms))
         return (
