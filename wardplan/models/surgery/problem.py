@@ -1,4 +1,4 @@
-"""The surgery day: a slot and a surgeon for each request, and staff for each room's day."""
+"""The surgery day's definition: its file's schema, and the class that joins all its parts."""
 
 from __future__ import annotations
 
@@ -7,40 +7,86 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from wardplan import Condition, Interval, Model, Var, Verdict, Violation, any_of
+from wardplan import Verdict, Violation
 from wardplan.models import (
-    NEVER,
-    Calendar,
-    Day,
-    Directory,
     Disturbance,
     Fault,
-    Option,
-    Problem,
-    Selection,
-    Timeline,
     Values,
     collect,
     pin_value,
     refuse,
-    show_value,
-    slot_variable,
-    unknown,
 )
 from wardplan.models.figures import Figure
-from wardplan.models.surgery import built_in, events, figures, objectives, schedule
-from wardplan.models.surgery.cases import NOBODY, ROLES, Case, Session
-from wardplan.models.surgery.data import OperatingRoom, Operation, Request, Theatres
+from wardplan.models.surgery import events, figures, schedule
+from wardplan.models.surgery.data import Operation, TheatresData
 from wardplan.models.surgery.doubts import doubts
 from wardplan.models.surgery.faults import faults
+from wardplan.models.surgery.rules import built_in, objectives
+from wardplan.models.surgery.rules.catalogue import CatalogueRule
+from wardplan.models.surgery.vocabulary import SurgeryVocabulary
 
-_SERVICES = {"scrub": "nursing", "circulating": "nursing", "anaesthetist": "anaesthesia"}
+
+class Theatres(TheatresData):
+    """The data of a surgery day, as its file holds it. Staff of a kind not listed are not planned.
+
+    Attributes:
+        name: The title of reports.
+        start: The first day.
+        days: How many days are planned.
+        timezone: An IANA zone such as `Europe/London`, so that clock changes are counted.
+        holidays: The dates that the selection `holidays` means.
+        step_minutes: Operations start on a grid of this many minutes.
+        now: Nothing new starts before this moment, and a pin before it has begun.
+        objective: `utility` plans the most valuable requests. `time` plans them all, with the
+            least overtime and then the least room time.
+        weights: What makes up `utility`.
+        open: The opening hours of rooms that have none of their own.
+        overtime_minutes: How far a room may run past its hours.
+        turnover_minutes: The gap between two operations in a room.
+        recovery_beds: How many patients can recover at once; by default any number.
+        rooms: The operating rooms.
+        blocks: Which ward has which room on which day. Without it, any room will do.
+        types: The types of operation.
+        equipment: The equipment that the rooms share.
+        surgeons: The surgeons, with their skills.
+        nurses: The scrub and circulating nurses.
+        anaesthetists: The anaesthetists.
+        requests: The waiting list.
+        rules: Rules from the catalogue, such as `AtOnce`.
+        pins: Operations that must be planned as given.
+    """
+
+    rules: tuple[CatalogueRule, ...] = ()
 
 
-class Surgery(Problem[Operation]):
-    """Theatres with their model: `Surgery(theatres, rules=[...])`.
+class Surgery(SurgeryVocabulary):
+    """The surgery day: which requests to operate on, in which room, when, and with whom.
 
-    Times in rules are elapsed minutes from the start of the first day; see `minute`.
+    A rule receives this object, and is written with `cases`, `at`, `on`, `by`, `works` and
+    `intervals`. Times in rules are elapsed minutes from the start of the first day; see `minute`.
+
+    Args:
+        data: A `Theatres`, or a dict with its keys.
+        rules: `@rule` functions and catalogue rules, to add to those that the data states.
+
+    Attributes:
+        days: The days of the period.
+        rooms: The rooms. `rooms.items` lists them, and `rooms.select` takes ids and tags.
+        types: The types of operation, likewise.
+        requests: The waiting list, likewise.
+        surgeons: The surgeons, likewise.
+        sessions: Each room on each day that it is open.
+
+    Example:
+        >>> theatres = Surgery({
+        ...     "start": "2027-03-01",
+        ...     "open": {"start": "08:00", "end": "12:00"},
+        ...     "rooms": [{"id": "T1"}],
+        ...     "types": [{"id": "hernia", "minutes": 60}],
+        ...     "requests": [{"id": "P1", "type": "hernia"}],
+        ... })
+        >>> [case.id for case in theatres.cases()]
+        ['P1']
     """
 
     kind = "surgery"
@@ -57,94 +103,18 @@ class Surgery(Problem[Operation]):
     data: Theatres
 
     def build(self) -> None:
+        """Check the data, make the variables, read the pins, and apply every rule."""
         data = self.data
-        self.calendar = Calendar(data.start, data.days, holidays=data.holidays)
-        self.days, self.timeline = self.calendar.days, Timeline(self.calendar, data.timezone)
-        self.rooms = Directory(data.rooms, "room", "rooms")
-        self.types = Directory(data.types, "type", "types")
-        self.requests = Directory(data.requests, "request", "requests")
-        self.surgeons = Directory(data.surgeons, "surgeon", "surgeons")
-        nurses = Directory(data.nurses, "nurse", "nurses")
-        anaesthetists = Directory(data.anaesthetists, "anaesthetist", "anaesthetists")
-        self.staff: dict[str, Directory[Any]] = dict(
-            zip(ROLES, (nurses, nurses, anaesthetists), strict=True)
-        )
+        self._index_data()
         refuse(faults(self))
-        self.now = 0 if data.now is None else self.minute(data.now)
-        self.model = Model(data.name, sense="max" if data.objective == "utility" else "min")
-        self._held = {(b.ward, b.room, b.day) for b in data.blocks or ()}
-        self._suits = {
-            room.id: {t.id for t in self.types.select(room.types)} for room in data.rooms
-        }
-        self.sessions = [session for room in data.rooms for session in self._sessions(room)]
-        self._horizon = max([self.timeline.length, *(s.span[1] for s in self.sessions)])
-        self._cases = {request.id: self._case(request) for request in data.requests}
-        self._in_room: dict[str, list[tuple[Case, Option]]] = {room.id: [] for room in data.rooms}
-        for case in self._cases.values():
-            for option in case.options:
-                self._in_room[option.place.id].append((case, option))
-        self.begun: set[Case] = set()
+        self._make_variables()
         refuse(self.read_pins(data.pins))
         for rule in (*built_in.RULES, *objectives.rules_for(data)):
             self.apply(rule)
         refuse(collect(self.apply, data.rules, "rules"))
 
     def doubts(self) -> Iterator[Fault]:
-        return doubts(self)
-
-    def _sessions(self, room: OperatingRoom) -> Iterator[Session]:
-        windows, until = room.open or self.data.open, 0
-        opened = [(d, x) for d in self.days if (x := self.timeline.spans(windows, opening_on=d))]
-        next_opens = [*(hours[0][0] for _, hours in opened[1:]), NEVER]
-        for (day, hours), limit in zip(opened, next_opens, strict=False):
-            dawn, dusk = self.timeline.day_span(day)
-            begin, until = max(dawn, until), max(dusk, hours[-1][1] + self.data.overtime_minutes)
-            until = min(until, limit)
-            staff = {
-                role: self._post(role, room=room, day=day)
-                for role, people in self.staff.items()
-                if people.items
-            }
-            yield Session(room, day, hours, (begin, until), staff)
-
-    def _post(self, role: str, **where: Any) -> Var:
-        most = len(self.staff[role].items)
-        return self.model.integer(role, NOBODY, most, owner=_SERVICES[role], **where, role=role)
-
-    def _case(self, request: Request) -> Case:
-        kind, data = self.types.one(request.type), self.data
-        rooms = (
-            [] if request.deferred else [r for r in data.rooms if not self.unsuitable(request, r)]
-        )
-        places = [(room, request.minutes or kind.minutes) for room in rooms]
-        owner, where = request.ward or "theatres", {"request": request}
-        span = 0, self._horizon
-        var, options = slot_variable(
-            self.model, places, span, data.step_minutes, optional=True, owner=owner, where=where
-        )
-        surgeon = None
-        if data.surgeons and options:
-            surgeon = self.model.integer(
-                "surgeon", NOBODY, len(data.surgeons), owner=owner, request=request
-            )
-        return Case(var, options, request, kind, surgeon)
-
-    def unsuitable(self, request: Request, room: OperatingRoom) -> str:
-        """Why the request can never be in that room, if so."""
-        if request.type not in self._suits[room.id]:
-            return f"{room.id} does not suit {request.type}"
-        if not any(self.may_use(request, room, day) for day in self.days):
-            return f"{room.id} is not one of its rooms"
-        return ""
-
-    def may_use(self, request: Request, room: OperatingRoom, day: Day) -> bool:
-        if request.rooms is not None:
-            return any(other is room for other in self.rooms.select(request.rooms))
-        return (
-            self.data.blocks is None
-            or request.ward is None
-            or (request.ward, room.id, day.id) in self._held
-        )
+        return doubts(self, self.data.rules)
 
     def read_pins(self, rows: Sequence[Operation], /) -> list[Fault]:
         return collect(self._read_pin, rows, "pins")
@@ -155,88 +125,27 @@ class Surgery(Problem[Operation]):
         if self.minute(pin.start) < self.now:
             self.begun.add(self.case(pin.request))
 
-    def before(self, var: Var, day: Day) -> Condition | bool:
-        if "request" not in var.where:
-            return super().before(var, day)
-        return self.case(var.where["request"]).starts_before(self.timeline.day_span(day)[0])
-
-    def facts(self) -> set[int]:
-        return {v.index for case in self.begun for v in (case.var, case.surgeon) if v is not None}
-
-    def minute(self, moment: Any) -> int:
-        return self.timeline.minute(moment)
-
-    def case(self, request: Any) -> Case:
-        return self._cases[self.requests.one(request, "request").id]
-
-    def cases(self, requests: Selection = None, types: Selection = None) -> list[Case]:
-        """Each has `id`, `ward`, `request`, `type`, the condition `booked`, `start` and `end`."""
-        chosen = {kind.id for kind in self.types.select(types)}
-        return [self._cases[r.id] for r in self.requests.select(requests) if r.type in chosen]
-
-    def candidates(self, session: Session) -> list[tuple[Case, Option]]:
-        return self._in_room[session.room.id]
-
-    def intervals(self, cases: Iterable[Case], rooms: Selection = None) -> list[Interval]:
-        """For NoOverlap, Cumulative and Precedence: an optional interval for each room."""
-        chosen = {room.id for room in self.rooms.select(rooms)}
-        return [o.interval for case in cases for o in case.options if o.place.id in chosen]
-
-    def at(self, case: Case, rooms: Selection) -> Condition:
-        return any_of(interval.present for interval in self.intervals([case], rooms))
-
-    def on(self, case: Case, day: Any, rooms: Selection = None) -> Condition:
-        dawn, dusk = self.timeline.day_span(self.calendar.day(day))
-        chosen = {room.id for room in self.rooms.select(rooms)}
-        return case.among(o.starting(dawn, dusk - 1) for o in case.options if o.place.id in chosen)
-
-    def in_session(self, case: Case, session: Session) -> Condition:
-        first, after = session.span
-        return case.among(
-            o.starting(first, after - 1) for o in case.options if o.place is session.room
-        )
-
-    def by(self, case: Case, surgeons: Selection) -> Condition:
-        numbers = [
-            1 + self.surgeons.position[surgeon.id] for surgeon in self.surgeons.select(surgeons)
-        ]
-        return any_of([]) if case.surgeon is None else case.surgeon.is_in(numbers)
-
-    def works(self, person: Any, day: Any, rooms: Selection = None) -> Condition:
-        """A nurse or anaesthetist staffs one of the rooms that day."""
-        name, when = getattr(person, "id", person), self.calendar.day(day)
-        numbers = {
-            role: 1 + x.position[name] for role, x in self.staff.items() if name in x.position
-        }
-        if not numbers:
-            raise unknown(
-                "nurse or anaesthetist", name, {n for x in self.staff.values() for n in x.by_id}
-            )
-        chosen = [s for s in self.sessions if s.day == when and s.room in self.rooms.select(rooms)]
-        return any_of(
-            s.staff[role].is_in([number]) for s in chosen for role, number in numbers.items()
-        )
-
-    def show(self, var: Var, value: int) -> str:
-        if var.name != "booking":
-            people = self.surgeons if var.name == "surgeon" else self.staff[var.name]
-            return people.items[value - 1].id if value else "nobody"
-        option = self.case(var.where["request"]).option(value)
-        if option is None:
-            return self.unplaced
-        return f"{option.place.id} at {show_value(self.timeline.label(option.start(value)))}"
-
     def schedule(self, values: Values) -> list[Operation]:
+        """The operations that `values` stand for, by room and then by start."""
         return schedule.from_values(self, values)
 
     def assignment(self, rows: Sequence[Operation]) -> tuple[Values, list[Violation]]:
         return schedule.to_values(self, rows)
 
     def figures(self, values: Values, verdict: Verdict) -> Iterable[Figure]:
+        """Gantt charts of `values` by room and by person, and the requests met for each ward.
+
+        The checker's `verdict` does not change them.
+        """
         return figures.figures(self, values)
 
     def overview(self, values: Values) -> Iterable[Figure]:
+        """The operating list of the schedule `values`, room by room."""
         return [figures.operating_list(self, values)]
 
     def disturb(self, rows: Sequence[Operation], happened: Any) -> Disturbance:
+        """The problem after the events that `happened`, with `rows` as the schedule to keep to.
+
+        Operations that have begun are pinned, and requests that were not planned are deferred.
+        """
         return events.disturb(self, rows, happened)

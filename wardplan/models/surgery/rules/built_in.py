@@ -6,7 +6,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache
 from itertools import product
-from typing import TYPE_CHECKING
 
 from wardplan import (
     AllDifferent,
@@ -19,26 +18,23 @@ from wardplan import (
     rule,
 )
 from wardplan.models import MINUTES, NEVER, Clause, Span, without
-from wardplan.models.surgery.cases import NOBODY, Case, Session
 from wardplan.models.surgery.data import RANKS, Member
-
-if TYPE_CHECKING:
-    from wardplan.models.surgery.problem import Surgery
+from wardplan.models.surgery.vocabulary import NOBODY, Case, Session, SurgeryVocabulary
 
 STAFF_FOR_THE_SHIFT = "Staff work one room for the shift"
 
 
-def _planned(theatres: Surgery) -> Iterator[Case]:
+def _planned(theatres: SurgeryVocabulary) -> Iterator[Case]:
     return (case for case in theatres.cases() if case.options and case not in theatres.begun)
 
 
-def _usable(theatres: Surgery, session: Session) -> list[Span]:
+def _usable(theatres: SurgeryVocabulary, session: Session) -> list[Span]:
     *earlier, (start, end) = session.hours
     closed = map(theatres.timeline.period, session.room.closed)
     return without([*earlier, (start, end + theatres.data.overtime_minutes)], closed)
 
 
-def _present(theatres: Surgery, member: Member) -> list[Span]:
+def _present(theatres: SurgeryVocabulary, member: Member) -> list[Span]:
     spans = [(0, NEVER)] if member.days is None else []
     for day in theatres.calendar.select(member.days) if not spans else ():
         dawn, dusk = theatres.timeline.day_span(day)
@@ -47,7 +43,8 @@ def _present(theatres: Surgery, member: Member) -> list[Span]:
 
 
 @rule("Opening hours")
-def opening_hours(theatres: Surgery) -> Iterator[Clause]:
+def opening_hours(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """An operation lies within its room's hours and overtime, and outside its closures."""
     hours: dict[str, list[Span]] = {name: [] for name in theatres.rooms.by_id}
     for session in theatres.sessions:
         hours[session.room.id] += _usable(theatres, session)
@@ -59,7 +56,8 @@ def opening_hours(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("Rooms of its ward")
-def blocks(theatres: Surgery) -> Iterator[Clause]:
+def blocks(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """An operation is on a day when its ward has the room. On a single day, all its options are."""
     for case in _planned(theatres) if len(theatres.days) > 1 else ():
         own = (
             option.starting(session.span[0], session.span[1] - 1)
@@ -73,7 +71,8 @@ def blocks(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("Earliest and due")
-def deadlines(theatres: Surgery) -> Iterator[Clause]:
+def deadlines(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """An operation starts no earlier than `now`, and keeps its `earliest`, `latest` and `due`."""
     for case in _planned(theatres):
         request = case.request
         first = max(
@@ -87,7 +86,8 @@ def deadlines(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("Required operations")
-def required(theatres: Surgery) -> Iterator[Clause]:
+def required(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """A required request is planned. Under the objective `time`, all are required."""
     for case in theatres.cases():
         if not case.request.deferred and (
             case.request.required or theatres.data.objective == "time"
@@ -96,14 +96,16 @@ def required(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("One operation in a room")
-def one_in_a_room(theatres: Surgery) -> Iterator[Clause]:
+def one_in_a_room(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """Operations in a room are at least the turnover apart."""
     for room in theatres.rooms.items:
         here = theatres.intervals(theatres.cases(), room)
         yield NoOverlap(here, setup=theatres.data.turnover_minutes).at(room=room, unit=MINUTES)
 
 
 @rule("Order of operations")
-def order(theatres: Surgery) -> Iterator[Clause]:
+def order(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """The requests that an operation comes `after` are planned, and end before it starts."""
     for case in _planned(theatres):
         for earlier in theatres.cases(case.request.after):
             yield case.booked.implies(earlier.booked).at(
@@ -114,7 +116,8 @@ def order(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("Equipment")
-def equipment(theatres: Surgery) -> Iterator[Clause]:
+def equipment(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """No more operations use a piece of equipment at once than it has units."""
     for item in theatres.data.equipment:
         users = theatres.intervals(
             case for case in theatres.cases() if item.id in case.type.equipment
@@ -125,7 +128,8 @@ def equipment(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("Recovery beds")
-def recovery(theatres: Surgery) -> Iterator[Clause]:
+def recovery(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """No more patients recover at once than there are recovery beds."""
     if (beds := theatres.data.recovery_beds) is not None:
         stays = [
             Interval(item.end, case.type.recovery_minutes, present=item.present)
@@ -135,7 +139,7 @@ def recovery(theatres: Surgery) -> Iterator[Clause]:
         yield Cumulative(stays, capacity=beds).at(owner="recovery", unit=MINUTES)
 
 
-def surgeons_for(theatres: Surgery, case: Case) -> dict[int, int]:
+def surgeons_for(theatres: SurgeryVocabulary, case: Case) -> dict[int, int]:
     """The number of each surgeon who may do it, with their expertise."""
     return {
         number: surgeon.skills[case.type.id]
@@ -147,7 +151,8 @@ def surgeons_for(theatres: Surgery, case: Case) -> dict[int, int]:
 
 
 @rule("A qualified surgeon")
-def qualified_surgeon(theatres: Surgery) -> Iterator[Clause]:
+def qualified_surgeon(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """A planned operation has a surgeon who may do it, and an unplanned one has none."""
     for case in theatres.cases():
         if case.surgeon is not None:
             staffed = ~case.surgeon.is_in([NOBODY]) == case.booked
@@ -162,7 +167,8 @@ def qualified_surgeon(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("A surgeon's time")
-def surgeons_time(theatres: Surgery) -> Iterator[Clause]:
+def surgeons_time(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """A surgeon does one operation at a time, and none while away."""
     theirs: dict[int, list[Case]] = {}
     for case in theatres.cases():
         able = (
@@ -190,7 +196,8 @@ def surgeons_time(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("Qualified staff")
-def qualified_staff(theatres: Surgery) -> Iterator[Clause]:
+def qualified_staff(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """A room's nurses and anaesthetist are qualified for every operation in it that day."""
     skills = {
         role: [
             {
@@ -225,7 +232,8 @@ def qualified_staff(theatres: Surgery) -> Iterator[Clause]:
 
 
 @rule("Staff on duty")
-def on_duty(theatres: Surgery) -> Iterator[Clause]:
+def on_duty(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """A room's nurses and anaesthetist are on duty for all of its remaining hours."""
     present = {
         id(x): _present(theatres, x) for people in theatres.staff.values() for x in people.items
     }
@@ -243,7 +251,7 @@ def on_duty(theatres: Surgery) -> Iterator[Clause]:
 
 
 def _not_kept_late(
-    theatres: Surgery, session: Session, posted: Condition, present: list[Span]
+    theatres: SurgeryVocabulary, session: Session, posted: Condition, present: list[Span]
 ) -> Iterator[Clause]:
     """Someone who is away during the overtime can staff only what ends before they go."""
     closes = session.hours[-1][1]
@@ -257,7 +265,8 @@ def _not_kept_late(
 
 
 @rule(STAFF_FOR_THE_SHIFT)
-def one_room_each(theatres: Surgery) -> Iterator[Clause]:
+def one_room_each(theatres: SurgeryVocabulary) -> Iterator[Clause]:
+    """Nobody has two posts on a day, and a room that is not in use has no staff."""
     for day, roles in product(theatres.days, [("scrub", "circulating"), ("anaesthetist",)]):
         posts = [
             s.staff[role]
