@@ -93,11 +93,36 @@ def repair(
     progress: Watcher | None = None,
     cluster: Cluster | str | None = None,
 ) -> Repair:
-    """Mend a schedule after `events`, a file or a dict of the same keys, with the fewest changes.
+    """Mend a schedule after events, such as a sick call, with the fewest changes.
 
-    Nothing that began before `now`, given here or with the events, is changed. Without one, the
-    days before the first event are changed only if there is no other way; see `Repair.earlier`.
-    With a `change_cost`, a change is instead worth that much of the first level's cost.
+    Nothing that began before `now` is changed. Without a `now`, the days before the first event are
+    changed only if there is no other way; see `Repair.earlier`.
+
+    Args:
+        problem: The problem that the schedule was made for. For a bare Model, use `DynamicModel`.
+        schedule: The schedule to mend: anything that `check` takes.
+        events: An events file, or a dict with the same keys.
+        method: A method's name, or a function of your own. Here `auto` means `least-change`.
+        now: The present moment, if the events do not give it.
+        encoding: The encoding of the text files, if it is not recognised.
+        change_cost: What one change costs at the first priority level. With this, changes are
+            traded against the other costs, instead of having a level of their own.
+        time_limit: Seconds of wall time for the whole call.
+        workers: How many threads to use; by default one for each core.
+        seed: The seed for the method's random choices.
+        options: The method's settings, as `--set` gives them.
+        progress: Called with a `Progress` many times a second.
+        cluster: Where an agent method runs: a `Cluster`, a scheduler's address, or "local".
+
+    Returns:
+        The new schedule with its `changes`. Its `problem` is the problem after the events.
+
+    Example:
+        ```python
+        mended = wardplan.repair(roster, "march.json", "events.yaml")
+        for change in mended.changes:
+            print(change.what, change.before, "->", change.after)
+        ```
     """
     started = time.monotonic()
     if not isinstance(problem, Problem):
@@ -136,13 +161,20 @@ def _whole(problem: Problem[Any], schedule: Schedule, encoding: str | None = Non
 
 @dataclass(frozen=True)
 class Edits:
-    """How a schedule differs from an earlier one: in its cells, and in each rule's cost."""
+    """How a schedule differs from an earlier one, as `edits` gives it.
+
+    Attributes:
+        changes: Each difference, with `what`, `where`, `before` and `after`.
+        costs: For each rule whose cost has changed, the new cost less the old.
+        levels: For each priority level, the new value less the old.
+    """
 
     changes: Sequence[Change]
     costs: Mapping[str, float]
     levels: Sequence[float]
 
     def to_json(self) -> dict[str, Any]:
+        """The attributes as a dict of JSON's types."""
         found: dict[str, Any] = to_json({**vars(self), "changes": list(map(vars, self.changes))})
         return found
 
@@ -154,8 +186,18 @@ def edits(
     *,
     encoding: str | None = None,
 ) -> Edits | None:
-    """What has changed since `against`. A workbook remembers the schedule that it was written
-    with; for anything else, with nothing to go against, this gives None."""
+    """List what has changed in a schedule since an earlier version, and what that costs.
+
+    Args:
+        problem: A problem or a bare Model.
+        schedule: The schedule as it is now: anything that `check` takes.
+        against: The earlier schedule. A workbook that wardplan wrote needs none, because it keeps a
+            copy of the schedule that it was written with.
+        encoding: The encoding of `schedule`, if it is a text file and that is not recognised.
+
+    Returns:
+        The differences, or None if there is no earlier schedule to compare with.
+    """
     subject, problem = problem, as_problem(problem)
     before = None if against is None else read(subject, against)[0]
     if before is None and isinstance(schedule, str | os.PathLike) and is_workbook(schedule):
@@ -182,7 +224,23 @@ def report(
     against: Schedule | None = None,
     encoding: str | None = None,
 ) -> Verdict:
-    """Write a schedule's report, valid or not, as a page (.html) or a workbook (.xlsx)."""
+    """Write a report on a schedule, whether or not the schedule is valid.
+
+    Args:
+        problem: A problem or a bare Model.
+        schedule: Anything that `check` takes.
+        path: The file to write: a page (`.html`) or a workbook (`.xlsx`).
+        against: An earlier schedule. The report shows what has changed since; see `edits`.
+        encoding: The encoding of `schedule`, if it is a text file and that is not recognised.
+
+    Returns:
+        The checker's verdict on the schedule.
+
+    Example:
+        ```python
+        wardplan.report(roster, "edited.xlsx", "march.html", against="march.json")
+        ```
+    """
     problem = as_problem(problem)
     outside_writer(path, None, list(_REPORTS))
     check_writable(path)
@@ -207,8 +265,19 @@ def is_model_file(path: PathLike) -> bool:
 
 
 def save(problem: Subject | Study, path: PathLike, schedule: Schedule | None = None) -> None:
-    """Write a schedule of the problem, or with none the problem itself. The extension picks the
-    format, and the file is replaced atomically. A `.mzn` file gets the model in MiniZinc."""
+    """Write a schedule, a problem or a study to a file, which is replaced atomically.
+
+    Args:
+        problem: A problem, a bare Model, or the `Study` that `compare` gave.
+        path: The file to write. Its extension picks the format; `.mzn` gives the model in MiniZinc.
+        schedule: Anything that `check` takes. Without one, the problem's own data is written.
+
+    Example:
+        ```python
+        wardplan.save(roster, "march.xlsx", result)  # the schedule
+        wardplan.save(roster, "ward.yaml")  # the problem
+        ```
+    """
     if isinstance(problem, Study):
         save_study(problem, Path(path))
     elif not isinstance(problem, Problem | Model):

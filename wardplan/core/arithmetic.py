@@ -10,9 +10,12 @@ from wardplan.core.errors import ModelError
 
 
 class Sum(Expr):
-    """`constant + sum(factor * term)`.
+    """A linear expression: `constant + sum(factor * term)`. Arithmetic and `total` make one.
 
     Nested sums are merged on first use, which keeps Python's `sum()` linear in its length.
+
+    Args:
+        parts: Pairs of a whole factor and an expression or number.
     """
 
     def __init__(self, parts: Iterable[tuple[int, Operand]]) -> None:
@@ -38,10 +41,12 @@ class Sum(Expr):
 
     @property
     def terms(self) -> tuple[tuple[int, Expr], ...]:
+        """Each distinct term as `(factor, term)`, with nested sums merged and zero factors dropped."""
         return self._merged[0]
 
     @property
     def constant(self) -> int:
+        """The part of the sum that depends on no variable."""
         return self._merged[1]
 
     def children(self) -> Sequence[Node]:
@@ -154,6 +159,7 @@ def affine(expr: Expr) -> tuple[int, Expr | None, int]:
 
 
 def as_expr(item: Operand) -> Expr:
+    """`item` as an expression: a whole number is wrapped, and an expression is unchanged."""
     return item if isinstance(item, Expr) else Sum([(1, item)])
 
 
@@ -163,7 +169,13 @@ def constant_of(expr: Expr) -> int | None:
 
 
 def total(items: Iterable[Operand]) -> Expr:
-    """The sum of `items`. Unlike `sum`, it is an expression even when there are none."""
+    """The sum of `items`. Unlike Python's `sum`, it is an expression even when there are none.
+
+    Example:
+        ```python
+        yield total(roster.works(nurse, day, "N") for day in roster.days) <= 4
+        ```
+    """
     return Sum((1, item) for item in items)
 
 
@@ -175,10 +187,17 @@ def _operands(items: tuple[Operand | Iterable[Operand], ...], name: str) -> list
 
 
 def maximum(*items: Operand | Iterable[Operand]) -> Expr:
-    """The largest of the arguments, each an expression, a number or an iterable of them."""
+    """The largest of `items`, each of which is an expression, a number or an iterable of them.
+
+    Example:
+        ```python
+        overtime = maximum(0, last.end - 480)
+        makespan = maximum(case.end for case in cases)
+        ```
+    """
     return Maximum(_operands(items, "maximum"))
 
 
 def minimum(*items: Operand | Iterable[Operand]) -> Expr:
-    """The smallest of the arguments, each an expression, a number or an iterable of them."""
+    """The smallest of `items`, each of which is an expression, a number or an iterable of them."""
     return -Maximum([-item for item in _operands(items, "minimum")])

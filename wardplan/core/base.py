@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 from wardplan.core.errors import ModelError
 from wardplan.core.places import PLAIN, Unit, Where, plain_place
 
-# One value for each variable of a model, by the variable's index.
 Values = NDArray[np.int64]
-# Enough to evaluate an expression that has no variables.
+"""An assignment: one value for each variable of a model, by the variable's index."""
 NO_VALUES: Values = np.empty(0, dtype=np.int64)
+"""The empty assignment, which is enough to evaluate an expression that has no variables."""
 
 
 def whole(number: Any, what: str = "a number in a constraint") -> int:
@@ -39,12 +39,13 @@ def whole(number: Any, what: str = "a number in a constraint") -> int:
 
 
 class Node:
-    """Anything in an expression graph."""
+    """Anything in an expression graph: an expression, a constraint, an interval or an array."""
 
     # Makes `numpy.int64(2) * x` reach our reflected operators.
     __array_ufunc__ = None
 
     def children(self) -> Sequence[Node]:
+        """The nodes that this one is made from. Following them leads to its variables."""
         return ()
 
     def __bool__(self) -> NoReturn:
@@ -57,25 +58,36 @@ class Node:
 
 
 class Expr(Node, ABC):
-    """A whole number that depends on the decision variables."""
+    """A whole number that depends on the decision variables.
+
+    `+`, `-`, `*` and `abs` give new expressions, as do `//` and `%` by a positive constant. A
+    comparison gives a `Condition`. An expression has no value of its own: read it from a result, as
+    `result[expression]`.
+
+    Example:
+        ```python
+        model.add("Ends in time", start + 30 <= 480)
+        ```
+    """
 
     @abstractmethod
     def value(self, values: Values) -> int:
-        """The value under a full assignment."""
+        """The expression's value under `values`, which has a value for each variable by index."""
 
     @abstractmethod
     def _bounds(self) -> tuple[int, int]: ...
 
     @cached_property
     def bounds(self) -> tuple[int, int]:
-        """Limits that the value never passes; they need not be reachable."""
+        """A lower and an upper bound on the value. They need not be reachable."""
         return self._bounds()
 
     def between(self, low: int | None, high: int | None) -> Condition:
-        """`low <= self <= high`; None leaves that side open."""
+        """The condition that the value is from `low` to `high` inclusive. None leaves a side open."""
         return logic.Between(self, low, high)
 
     def is_in(self, allowed: Iterable[int]) -> Condition:
+        """The condition that the value is one of those in `allowed`."""
         return logic.any_of(self == value for value in allowed)
 
     def _compare(self, other: Operand, low: int | None, high: int | None) -> Condition:
@@ -164,6 +176,7 @@ class Derived(Expr):
 
 
 Operand = Expr | int
+"""An expression or a whole number."""
 
 
 @dataclass(frozen=True)
@@ -176,18 +189,33 @@ class Breach:
 
 
 class Constraint(Node, ABC):
-    """Something that should hold.
+    """Something that should hold. Subclass it to add a new kind of constraint.
 
-    A new kind needs `violation` and `decompose`. The checker calls the first and the solvers
-    use the second, so the violations of the parts must add up to the violation of the whole.
+    A new kind needs `violation` and `decompose`. The checker calls the first and the solvers use
+    the second, so the violations of the parts must add up to the violation of the whole.
+    `wardplan.testing.assert_constraint` tests that.
 
-    It may also have a method `propagate(domains)`, which removes values that cannot be part of
-    any solution; see `Domains`. The propagation engine then runs it beside the parts' filters.
+    It may also have a method `propagate(domains)`, which removes values that cannot be part of any
+    solution; see `Domains`. The propagation engine then runs it beside the parts' filters.
+
+    Example:
+        ```python
+        class Rising(wardplan.Constraint):
+            def __init__(self, items):
+                self.items = list(items)
+
+            def violation(self, values):
+                found = [item.value(values) for item in self.items]
+                return sum(max(0, a - b) for a, b in pairwise(found))
+
+            def decompose(self):
+                return [a <= b for a, b in pairwise(self.items)]
+        ```
     """
 
     @abstractmethod
     def violation(self, values: Values) -> int:
-        """How far a full assignment is from satisfying this: 0 when it holds."""
+        """How far the assignment `values` is from satisfying the constraint: 0 when it holds."""
 
     @abstractmethod
     def decompose(self) -> Iterable[Constraint]:
@@ -195,6 +223,7 @@ class Constraint(Node, ABC):
 
     @cached_property
     def parts(self) -> tuple[Constraint, ...]:
+        """The constraints that `decompose` gives, worked out once."""
         return tuple(map(logic.as_constraint, self.decompose()))
 
     def children(self) -> Sequence[Node]:
@@ -205,11 +234,16 @@ class Constraint(Node, ABC):
         return arithmetic.total(part.penalty() for part in self.parts)
 
     def least(self) -> int:
-        """A floor under the violation."""
+        """A lower bound on the violation. It is 0 except for a `cost` or `reward`."""
         return 0
 
     def breaches(self, values: Values, unit: Unit) -> Iterator[Breach]:
-        """The violation in words, split by place where there are several."""
+        """Describe the violation in words, once for each place where the constraint is broken.
+
+        Args:
+            values: A value for each variable, by index.
+            unit: The unit in which to show amounts.
+        """
         if amount := self.violation(values):
             yield Breach(amount, "not met" if amount == 1 else f"off by {unit.show(amount)}")
 
@@ -222,17 +256,36 @@ class Constraint(Node, ABC):
         says: str = "",
         **where: object,
     ) -> Clause:
-        """Say where this applies, as in `.at(person=nurse, day=day)`.
+        """Say where the constraint applies, so that a violation names the person, day or room.
 
-        `weight` multiplies a soft rule's weight, `owner` is the agent who bears the cost, and
-        `says` replaces the message; `{amount}` in it stands for the size of the violation.
+        Args:
+            weight: A factor on a soft rule's weight, for this constraint alone.
+            owner: The agent who bears the cost.
+            unit: The unit in which amounts are shown and a soft rule's weight is charged.
+            says: A message in place of the usual one. `{amount}` in it stands for the size of the
+                violation.
+            **where: The place, under any keys. An object with an `id` stands for that id.
+
+        Example:
+            ```python
+            yield (rest >= 11 * 60).at(person=nurse, day=day, unit=wardplan.HOURS)
+            ```
         """
         return Clause(self, plain_place(where), weight, getattr(owner, "id", owner), unit, says)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Clause:
-    """A constraint with what `Constraint.at` said of it."""
+    """A constraint with its place and wording, as `Constraint.at` gives it.
+
+    Attributes:
+        constraint: The constraint itself.
+        where: Where it applies, such as `{"person": "N07"}`.
+        weight: A factor on a soft rule's weight.
+        owner: The agent who bears the cost, or None.
+        unit: The unit in which amounts are shown and charged.
+        says: A message in place of the usual one, or "".
+    """
 
     constraint: Constraint
     where: Where
@@ -243,7 +296,17 @@ class Clause:
 
 
 class Condition(Expr, Constraint):
-    """True or false: usable as a constraint, and in arithmetic as 1 or 0."""
+    """Something true or false: usable as a constraint, and in arithmetic as 1 or 0.
+
+    Comparing expressions gives one. Join conditions with `&`, `|`, `^` and `~`, since Python's
+    `and`, `or` and `not` cannot be used on them.
+
+    Example:
+        ```python
+        yield (room == 2).implies(start >= 60)
+        yield (a == 1) + (b == 1) + (c == 1) <= 2
+        ```
+    """
 
     def _bounds(self) -> tuple[int, int]:
         return 0, 1

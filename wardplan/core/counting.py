@@ -14,7 +14,12 @@ from wardplan.core.variables import Var, VarArray, value_set
 
 
 class Count(Expr):
-    """The sum of `weights[value]` over an array's values; a value not listed weighs 0."""
+    """The expression behind `count` and `weighted_count`, which are the usual ways to make one.
+
+    Args:
+        array: The variables.
+        weights: What each value adds to the sum. A value that is not listed adds 0.
+    """
 
     def __init__(self, array: VarArray, weights: Mapping[int, int]) -> None:
         self.array, self.weights = array, weights
@@ -66,7 +71,13 @@ class DistinctCount(Derived):
 
 
 def weighted_count(items: Iterable[Operand], weights: Mapping[int, int]) -> Expr:
-    """The sum of `weights[value]` over the items' values; a value not listed weighs 0."""
+    """The sum of `weights[value]` over the values of `items`. A value not listed weighs 0.
+
+    Example:
+        ```python
+        minutes_worked = weighted_count(duty["Ann", :], {EARLY: 450, NIGHT: 600})
+        ```
+    """
     table = {whole(value): w for value, weight in weights.items() if (w := whole(weight))}
     if isinstance(items, VarArray):
         return Count(items, table)
@@ -77,17 +88,39 @@ def weighted_count(items: Iterable[Operand], weights: Mapping[int, int]) -> Expr
 
 
 def count(items: Iterable[Operand], values: Iterable[int] | int) -> Expr:
-    """How many items take the value, or one of the values."""
+    """How many of `items` take one of `values`, which may also be a single value.
+
+    Example:
+        ```python
+        model.add("Night cover", count(duty[:, day], NIGHT) >= 2)
+        ```
+    """
     return weighted_count(items, dict.fromkeys(value_set(values), 1))
 
 
 def distinct_count(items: Iterable[Operand], *, ignore: Iterable[int] | int = ()) -> Expr:
-    """How many different values the items take, not counting those in `ignore`."""
+    """How many different values `items` take, not counting those in `ignore`.
+
+    Example:
+        ```python
+        kinds_of_shift = distinct_count(duty["Ann", :], ignore=OFF)
+        ```
+    """
     return DistinctCount(items, value_set(ignore))
 
 
 def element(items: Iterable[Operand], index: Operand) -> Expr:
-    """`items[index]`, counting from 0, where both may hold variables."""
+    """The expression `items[index]`, where the index may itself be a decision.
+
+    Args:
+        items: Numbers or expressions.
+        index: A position, counted from 0. Its bounds must lie within `items`.
+
+    Example:
+        ```python
+        walking_minutes = element([2, 5, 9], room)
+        ```
+    """
     items, index = list(items), as_expr(index)
     low, high = index.bounds
     if low < 0 or high >= len(items):

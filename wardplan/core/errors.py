@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 KeyPath = tuple[str | int, ...]
+"""The keys and list positions that lead to a part of a document, such as `("staff", 2, "id")`."""
 
 
 class WardplanError(Exception):
@@ -39,18 +40,31 @@ class MethodFailed(MethodError):  # noqa: N818
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with the input: what, where, and the likely fix."""
+    """One thing that is wrong or doubtful in the input: what, where, and the likely fix.
+
+    Attributes:
+        problem: What is wrong, with the offending value and no full stop.
+        fix: What to do about it, as a sentence.
+        path: The keys and list positions that lead to the value.
+        file: The file, if it is known.
+        line: The line in that file, if it is known.
+        cell: The sheet, row and column, in place of a line.
+
+    Example:
+        ```python
+        raise InputError(Fault("the chair 'C9' is closed", "Choose another.", ("chair",)))
+        ```
+    """
 
     problem: str
     fix: str = ""
     path: KeyPath = ()
     file: str = ""
     line: int | None = None
-    # The sheet, row and column, in place of a line.
     cell: str = ""
 
     def under(self, *path: str | int) -> Fault:
-        """The same fault, seen from an enclosing part of the document."""
+        """The same fault with `path` put in front of its own, as an enclosing part sees it."""
         return replace(self, path=(*path, *self.path))
 
     def __str__(self) -> str:
@@ -63,7 +77,11 @@ class Fault:
 
 
 class InputError(WardplanError):
-    """Bad data. `faults` lists everything that was found wrong."""
+    """The input data is wrong. The message has one line for each fault.
+
+    Args:
+        *faults: Everything that was found wrong. They are kept as the attribute `faults`.
+    """
 
     def __init__(self, *faults: Fault) -> None:
         super().__init__(*faults)
@@ -78,7 +96,7 @@ class InputWarning(UserWarning):
 
 
 def suggest(given: object, known: Iterable[object]) -> str:
-    """The likely fix for a name that is not among `known`."""
+    """Advice for a name, `given`, that is not among `known`: the closest one, or the choices."""
     names = [str(name) for name in known]
     folded = {name.casefold(): name for name in names}
     # One letter is too little to be like anything: AL is leave, and no slip for the shift L.

@@ -18,7 +18,20 @@ from wardplan.core.places import Unit
 
 
 class Interval(Node):
-    """The time from `start` up to, but not including, `start + duration`."""
+    """The time from `start` up to, but not including, `start + duration`.
+
+    `Model.interval` makes one together with its variables. An interval that is absent, or has no
+    length, occupies nothing.
+
+    Args:
+        start: A number or an expression.
+        duration: A number or an expression, which cannot be negative.
+        present: The condition under which the interval takes place.
+
+    Attributes:
+        end: The expression `start + duration`.
+        occupies: The condition that it is present and has some length.
+    """
 
     def __init__(
         self, start: Operand, duration: Operand, *, present: Condition | bool = True
@@ -46,7 +59,7 @@ class Interval(Node):
         return Interval(self.start, self.duration, present=self.present & condition)
 
     def span(self, values: Values) -> tuple[int, int] | None:
-        """Start and end under an assignment, or None if it occupies nothing."""
+        """The start and end under the assignment `values`, or None if it occupies nothing."""
         if not self.occupies.value(values):
             return None
         start = self.start.value(values)
@@ -70,7 +83,15 @@ def _spans(intervals: Sequence[Interval], values: Values) -> list[tuple[int, int
 
 
 class Precedence(Constraint):
-    """If both are present, `after` starts at least `gap` later than `before` ends."""
+    """One interval ends before another starts, if both are present.
+
+    The violation is the time by which the second starts too early.
+
+    Args:
+        before: The interval that comes first.
+        after: The interval that follows.
+        gap: The least time from the end of the first to the start of the second.
+    """
 
     def __init__(self, before: Interval, after: Interval, *, gap: int = 0) -> None:
         self.before, self.after = _intervals([before, after])
@@ -94,10 +115,19 @@ class Precedence(Constraint):
 
 
 class NoOverlap(Constraint):
-    """Intervals take turns, with a set-up time between any two.
+    """No two intervals run at once, as with the cases in one theatre.
 
-    `setup` is one number, or a matrix whose `[i][j]` is the time from the end of interval i to
-    the start of a later j. The violation sums, over pairs, the least move that would part them.
+    The violation is the sum, over all pairs, of the least move that would part them.
+
+    Args:
+        intervals: The intervals. Those that are absent or have no length do not count.
+        setup: The time to leave between any two: one number, or a matrix whose `[i][j]` is the time
+            from the end of interval i to the start of a later interval j.
+
+    Example:
+        ```python
+        model.add("Theatre 1", NoOverlap([case.when(room == 1) for case, room in cases], setup=15))
+        ```
     """
 
     def __init__(
@@ -121,10 +151,11 @@ class NoOverlap(Constraint):
         return self.intervals
 
     def setup(self, first: int, second: int) -> int:
+        """The set-up time from the interval at position `first` to a later one at `second`."""
         return self.least_setup if self.matrix is None else self.matrix[first][second]
 
     def among(self, kept: Sequence[int]) -> NoOverlap:
-        """The same constraint on the intervals at these positions only."""
+        """The same constraint on only the intervals at the positions `kept`."""
         matrix = self.matrix and [[self.matrix[i][j] for j in kept] for i in kept]
         return NoOverlap([self.intervals[i] for i in kept], setup=matrix or self.least_setup)
 
@@ -148,7 +179,7 @@ class NoOverlap(Constraint):
             yield Breach(amount, f"they clash by {unit.show(amount)}", about)
 
     def pair(self, i: int, j: int) -> Constraint:
-        """What this asks of two of its intervals."""
+        """The constraint that keeps apart the intervals at positions `i` and `j`."""
         a, b = self.intervals[i], self.intervals[j]
         clash = minimum(a.end + self.setup(i, j) - b.start, b.end + self.setup(j, i) - a.start)
         return (a.occupies & b.occupies).implies(clash <= 0)
@@ -164,9 +195,19 @@ class NoOverlap(Constraint):
 
 
 class Cumulative(Constraint):
-    """At no time do the running intervals demand more than `capacity`.
+    """At no time do the running intervals demand more than a capacity, as with recovery beds.
 
-    Each demands 1 unless `demands` says otherwise. The violation is the excess summed over time.
+    The violation is the excess, summed over time.
+
+    Args:
+        intervals: The intervals that share the resource.
+        capacity: How much of the resource there is.
+        demands: How much each interval takes, as a number or an expression. By default 1 each.
+
+    Example:
+        ```python
+        model.add("Recovery beds", Cumulative(recoveries, capacity=3))
+        ```
     """
 
     def __init__(
@@ -189,7 +230,7 @@ class Cumulative(Constraint):
         return *self.intervals, *self.demands
 
     def among(self, kept: Sequence[int]) -> Cumulative:
-        """The same constraint on the intervals at these positions only."""
+        """The same constraint on only the intervals at the positions `kept`."""
         demands = [self.demands[i] for i in kept]
         intervals = [self.intervals[i] for i in kept]
         return Cumulative(intervals, capacity=self.capacity, demands=demands)
@@ -218,7 +259,7 @@ class Cumulative(Constraint):
 
     @cached_property
     def grain(self) -> int:
-        """The load can change only at multiples of this, so one moment stands for that many."""
+        """The time step: every start and duration is a multiple of it."""
         return math.gcd(*(_grain(x) for i in self.intervals for x in (i.start, i.duration))) or 1
 
     def decompose(self) -> Iterator[Constraint]:

@@ -13,10 +13,16 @@ from wardplan.core.places import Unit
 
 
 class Between(Condition):
-    """`low <= expr <= high`. The violation is the distance to the nearer limit.
+    """The condition `low <= expr <= high`. Comparisons and `Expr.between` make one.
 
-    `relative` marks `expr` as the difference of two sides, whose own value would tell a reader
-    nothing.
+    The violation is the distance to the nearer limit.
+
+    Args:
+        expr: The expression to limit.
+        low: The least value allowed, or None.
+        high: The greatest value allowed, or None.
+        relative: Whether `expr` is the difference of two sides. A message then gives only the size
+            of the violation, since the difference itself would tell a reader nothing.
     """
 
     def __init__(
@@ -32,6 +38,7 @@ class Between(Condition):
         return (self.expr,)
 
     def distance(self, value: int) -> int:
+        """How far `value` lies outside the limits: 0 if it is within them."""
         if self.low is not None and value < self.low:
             return self.low - value
         if self.high is not None and value > self.high:
@@ -50,7 +57,7 @@ class Between(Condition):
         return arithmetic.maximum(0, below, above)
 
     def demand(self, unit: Unit) -> str:
-        """The limits in words."""
+        """The limits in words and in `unit`, such as "at least 11 h"."""
         low, high = (None if end is None else unit.show(end) for end in (self.low, self.high))
         if low == high:
             return f"exactly {low}"
@@ -140,7 +147,11 @@ class Implies(Condition):
 
 
 def as_constraint(item: object) -> Constraint:
-    """Plain booleans are welcome: `sum([]) <= 1` is one."""
+    """`item` as a constraint. A plain bool is accepted, because `sum([]) <= 1` gives one.
+
+    Raises:
+        ModelError: If it is anything else, such as a number-valued expression.
+    """
     if isinstance(item, Constraint):
         return item
     if isinstance(item, bool | np.bool_):
@@ -154,6 +165,7 @@ def as_constraint(item: object) -> Constraint:
 
 
 def as_condition(item: object) -> Condition:
+    """`item`, a constraint or a bool, as a condition that can be negated, joined or counted."""
     constraint = as_constraint(item)
     if isinstance(constraint, Condition):
         return constraint
@@ -163,7 +175,10 @@ def as_condition(item: object) -> Condition:
 
 
 def all_of(items: Iterable[Constraint | bool]) -> Condition:
-    """True when every item holds; true of nothing."""
+    """The condition that every one of `items` holds. It is true if there are none.
+
+    Its violation is the sum of the items' violations.
+    """
     conditions = list(map(as_condition, items))
     joined = AllOf(x for c in conditions for x in (c.items if isinstance(c, AllOf) else [c]))
     if sources := tuple(x for c in conditions if isinstance(c, AllOf) for x in c.sources):
@@ -172,6 +187,9 @@ def all_of(items: Iterable[Constraint | bool]) -> Condition:
 
 
 def any_of(items: Iterable[Constraint | bool]) -> Condition:
-    """True when at least one item holds; false of nothing."""
+    """The condition that at least one of `items` holds. It is false if there are none.
+
+    Its violation is 1 or 0.
+    """
     conditions = map(as_condition, items)
     return AnyOf(x for c in conditions for x in (c.items if isinstance(c, AnyOf) else [c]))

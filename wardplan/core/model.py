@@ -40,15 +40,27 @@ PINNED = "Pinned"
 # The rule with which a repair counts what it moves.
 CHANGES = "Changes"
 MOST_VARIABLES = 2_000_000
+"""The most variables that a model may have."""
 # Leaves room for sums and weights inside 64 bits.
 _LARGEST = 10**12
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Entry:
-    """One constraint of one rule. `weight` is the cost per unit of violation; None is hard.
+    """One constraint of one rule, as a model holds it in `Model.entries`.
 
-    `role` marks the entries that wardplan treats specially. A name never does: it is the user's.
+    Attributes:
+        rule: The rule's name.
+        constraint: The constraint itself.
+        scope: The sorted indices of the variables that it reads.
+        weight: The cost for each unit of violation, or None if it is hard.
+        level: The priority level of that cost.
+        where: The place that the rule gave with `at`.
+        owner: The agent who bears the cost, or None.
+        unit: The unit in which amounts are shown.
+        says: A message in place of the usual one, or "".
+        role: "pin", "change" or "past" for the entries that wardplan treats specially. A rule's
+            name never has such a meaning, so users may choose any.
     """
 
     rule: str
@@ -63,16 +75,40 @@ class Entry:
     role: Role | None = None
 
     def place(self, about: Sequence[Node] = ()) -> Where:
-        """Where it applies: as the rule said, or else as far as its variables agree."""
+        """Where the entry applies: the place that the rule gave, or else what its variables share.
+
+        Args:
+            about: The parts that one breach concerns. What their variables share is added.
+        """
         nodes = about or ([] if self.where else [self.constraint])
         inferred = common_place(var.where for node in nodes for var in variables_of(node))
         return {**self.where, **{k: v for k, v in inferred.items() if k not in self.where}}
 
 
 class Model:
-    """Decision variables, and the rules on them.
+    """Decision variables, and the named rules on them.
 
-    Costs are minimised. With `sense="max"` results are reported as utility: rewards less costs.
+    Most models need only `integer`, `integers`, `boolean`, `booleans`, `interval`, `add`,
+    `minimize`, `maximize` and `pin`. The other methods serve those who write solvers.
+
+    Args:
+        name: What reports and messages call the model.
+        sense: How results are reported. Costs are always minimised, but with "max" the objective is
+            shown as a utility: rewards less costs.
+
+    Attributes:
+        variables: Every variable, in the order of creation.
+        entries: Every constraint, each with its rule's name, weight and place.
+        scale: The factor that makes every weight a whole number.
+
+    Example:
+        ```python
+        model = wardplan.Model("Clinic")
+        visits = [model.interval(name, duration=30, latest_start=120) for name in "ABC"]
+        model.add("One doctor", wardplan.NoOverlap(visits))
+        model.minimize(wardplan.maximum(visit.end for visit in visits))
+        print(wardplan.solve(model)[visits[0]])
+        ```
     """
 
     def __init__(self, name: str = "model", *, sense: Sense = "min") -> None:
@@ -104,10 +140,26 @@ class Model:
         owner: Any = None,
         **where: Any,
     ) -> Var:
-        """A variable from `low` to `high` inclusive, or over `values`. Keywords give its place."""
+        """Make an integer variable. Give either `low` and `high`, or `values`.
+
+        Args:
+            name: The variable's name. Name and place together must be new in the model.
+            low: Its least value.
+            high: Its greatest value, inclusive.
+            values: Its possible values, in place of a range.
+            owner: The agent who decides it, for agent methods and for neighbourhoods.
+            **where: Its place, such as `patient="P1"`, which messages about it will name.
+        """
         return self._variable(Var, name, _domain(name, low, high, values), owner, where)
 
     def boolean(self, name: str, *, owner: Any = None, **where: Any) -> BoolVar:
+        """Make a yes-or-no variable, which is both a condition and the number 1 or 0.
+
+        Args:
+            name: The variable's name. Name and place together must be new in the model.
+            owner: The agent who decides it.
+            **where: Its place, such as `patient="P1"`.
+        """
         return self._variable(BoolVar, name, range(2), owner, where)
 
     def integers(
@@ -120,13 +172,32 @@ class Model:
         values: Iterable[int] | None = None,
         owned_by: str | None = None,
     ) -> VarArray:
-        """An array of `over` variables, or one over labelled axes such as `{"day": days}`.
+        """Make an array of integer variables. Give either `low` and `high`, or `values`.
 
-        `owned_by` names the axis whose labels are the variables' owners.
+        Args:
+            name: The name that the variables share.
+            over: How many there are, or a dict from each axis's name to its labels.
+            low: Their least value.
+            high: Their greatest value, inclusive.
+            values: Their possible values, in place of a range.
+            owned_by: The axis whose labels are the variables' owners.
+
+        Example:
+            ```python
+            duty = model.integers("duty", {"nurse": ["Ann", "Bo"], "day": range(7)}, 0, 3)
+            model.add("Ann is off on day 0", duty["Ann", 0] == 0)
+            ```
         """
         return self._array(Var, name, over, _domain(name, low, high, values), owned_by)
 
     def booleans(self, name: str, over: Axes, *, owned_by: str | None = None) -> VarArray:
+        """Make an array of yes-or-no variables.
+
+        Args:
+            name: The name that the variables share.
+            over: How many there are, or a dict from each axis's name to its labels.
+            owned_by: The axis whose labels are the variables' owners.
+        """
         return self._array(BoolVar, name, over, range(2), owned_by)
 
     def interval(
@@ -140,7 +211,17 @@ class Model:
         owner: Any = None,
         **where: Any,
     ) -> Interval:
-        """An interval with a new start variable and, if optional, a new presence variable."""
+        """Make an interval with a new start variable.
+
+        Args:
+            name: The interval's name. Its variables are `NAME.start` and `NAME.present`.
+            duration: Its length, as a number or an expression.
+            earliest: The earliest start.
+            latest_start: The latest start, inclusive.
+            optional: Whether it may be left out. A new variable, `present`, then decides that.
+            owner: The agent who decides it.
+            **where: Its place, such as `patient="P1"`.
+        """
         start = self.integer(f"{name}.start", earliest, latest_start, owner=owner, **where)
         present = self.boolean(f"{name}.present", owner=owner, **where) if optional else True
         self.intervals.append(Interval(start, duration, present=present))
@@ -148,7 +229,7 @@ class Model:
 
     @property
     def decisions(self) -> list[Var]:
-        """The variables that are not helpers."""
+        """The variables that a schedule decides: all but the helper variables that rules made."""
         return [var for var in self.variables if var.index not in self.helpers]
 
     @contextmanager
@@ -161,7 +242,7 @@ class Model:
             self.making_helpers = before
 
     def make_room(self, variables: int) -> None:
-        """Refuse now if so many more variables would make the model too large."""
+        """Raise ModelError now if so many more `variables` would make the model too large."""
         if (size := len(self.variables) + variables) > MOST_VARIABLES:
             raise ModelError(
                 f"The model would have {size:,} variables, and may have {MOST_VARIABLES:,}. "
@@ -212,9 +293,23 @@ class Model:
         level: int = 1,
         role: Role | None = None,
     ) -> list[Entry]:
-        """Add constraints under the rule `name`: all of them, or on an error none.
+        """Add constraints under a rule's name. If any is faulty, none is added.
 
-        With a `weight` the rule is soft, and costs that much per unit of violation.
+        Args:
+            name: The rule's name in ward language, which messages and costs will use.
+            constraints: One constraint or an iterable of them, perhaps placed with `at`.
+            weight: The cost for each unit of violation. Without one the rule is hard.
+            level: A soft rule's priority level; 1 is the most important.
+            role: Marks wardplan's own entries, such as pins. Leave it out.
+
+        Returns:
+            The new entries, which `remove` takes.
+
+        Example:
+            ```python
+            model.add("Cover", (count(duty[:, day], NIGHT) >= 1 for day in days))
+            model.add("Few nights", count(duty["Ann", :], NIGHT) <= 2, weight=5)
+            ```
         """
         check_strength(name, weight, level)
         if constraints is None:
@@ -232,17 +327,24 @@ class Model:
     def add_first(
         self, name: str, constraints: Iterable[Yielded], *, level: int, role: Role | None = None
     ) -> None:
-        """Add a soft rule of weight 1 at any level. Those below 1 outrank every rule."""
+        """Add a soft rule of weight 1 that may outrank every other, as a repair's changes do.
+
+        Args:
+            name: The rule's name.
+            constraints: Its constraints.
+            level: Any priority level. Those below 1 come before all that `add` allows.
+            role: Marks wardplan's own entries; see `Entry`.
+        """
         self.open_level(name, level)
         self.include([self._entry(name, item, 1, level, role) for item in constraints])
 
     def open_level(self, rule: str, level: int) -> None:
-        """Have a soft rule and its level reported, even if it has no constraints."""
+        """Have the soft `rule` and its `level` reported, even if it has no constraints."""
         self.soft_rules[rule] = None
         self._levels.add(level)
 
     def include(self, entries: Iterable[Entry]) -> None:
-        """Add entries that exist already, such as those of a copy of this model."""
+        """Add `entries` that exist already, such as those of a copy of this model."""
         for entry in entries:
             self.entries.append(entry)
             if entry.weight is not None:
@@ -287,27 +389,47 @@ class Model:
             )
 
     def remove(self, entries: Iterable[Entry]) -> None:
+        """Remove `entries`, such as those that `add` returned."""
         gone = set(entries)
         self.entries = [entry for entry in self.entries if entry not in gone]
 
     def release_name(self, variable: Var) -> None:
-        """Let a new variable take the name and place of one that is no longer used."""
+        """Let a new variable take the name and place of `variable`, which is no longer used."""
         self._names.discard((variable.name, *variable.where.items()))
 
     def minimize(self, amount: Operand, *, name: str = "Objective", level: int = 1) -> None:
+        """Add an objective: a soft rule that costs 1 for each unit of an expression.
+
+        Args:
+            amount: The expression to make small.
+            name: The name under which its cost is reported.
+            level: Its priority level. Objectives at the same level are added up.
+        """
         self.add(name, cost(amount), weight=1, level=level)
 
     def maximize(self, amount: Operand, *, name: str = "Objective", level: int = 1) -> None:
-        """Reward `amount`. As a model's first objective, this also sets `sense` to "max"."""
+        """Add an objective to make large. If it is the first soft rule, `sense` becomes "max".
+
+        Args:
+            amount: The expression to make large.
+            name: The name under which it is reported.
+            level: Its priority level. Objectives at the same level are added up.
+        """
         first = not self.soft_rules
         self.add(name, reward(amount), weight=1, level=level)
         if first:
             self.sense = "max"
 
     def pin(self, variable: Var, value: int | Iterable[int], *, says: str = "") -> Entry:
-        """Fix a decision to a value, or to any of several. `says` words a violation.
+        """Fix a decision. A pin is a hard rule named "Pinned", so every other rule still applies.
 
-        Every pin is made here. It is a hard rule like any other, so every rule still sees it.
+        Args:
+            variable: The variable to fix.
+            value: The value that it must take, or several to choose from.
+            says: The message for a violation, in place of "must stay ...".
+
+        Returns:
+            The pin's entry, which `remove` takes in a list.
         """
         if not isinstance(variable, Var):
             raise ModelError("Only a variable can be pinned. For an expression, add `x == value`.")
@@ -328,27 +450,27 @@ class Model:
         return sorted(self._levels) or [1]
 
     def whole_weight(self, entry: Entry) -> int:
-        """An entry's weight in the whole units that solvers work in; 0 if it is hard."""
+        """The weight of `entry` in the whole units that solvers work in; 0 if it is hard."""
         weight = entry.weight
         return weight.numerator * self.scale // weight.denominator if weight else 0
 
     def reported(self, inner_cost: int) -> int | float:
-        """A solver's cost in the user's units and sense."""
+        """`inner_cost`, a cost in the solvers' whole units, in the user's units and sense."""
         return number(Fraction(inner_cost if self.sense == "min" else -inner_cost, self.scale))
 
     def copy(self) -> Model:
-        """A model on the same variables that can change alone."""
+        """A model on the same variables, which can be changed without affecting this one."""
         other = copy.copy(self)
         vars(other).update({key: copy.copy(value) for key, value in vars(self).items()})
         return other
 
     def revert_to(self, earlier: Model) -> None:
-        """Take the rules and names of an earlier copy. Newer variables stay, unused."""
+        """Go back to the rules and names of `earlier`, a copy. Newer variables stay, unused."""
         newer = {"variables": self.variables, "helpers": self.helpers}
         vars(self).update({**vars(earlier.copy()), **newer})
 
     def only(self, entries: Iterable[Entry]) -> Model:
-        """A copy that minimises, and has just these entries."""
+        """A copy that has only these `entries`, and whose sense is "min"."""
         other = self.copy()
         other.sense, other.entries, other.scale = "min", [], 1
         other.soft_rules, other._levels = {}, set()
@@ -362,7 +484,13 @@ class Model:
         return other
 
     def adopt(self, variable: Var, *, owner: Any = None, **where: Any) -> Var:
-        """A variable like another model's, perhaps with a new owner and more to its place."""
+        """Make a variable with the name, domain and place of one in another model.
+
+        Args:
+            variable: The other model's variable.
+            owner: A new owner; by default the same one.
+            **where: More keys for its place.
+        """
         owner = variable.owner if owner is None else owner
         place = {**where, **variable.where}
         new = type(variable)(len(self.variables), variable.name, variable.domain, owner, place)

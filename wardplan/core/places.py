@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 Where = Mapping[str, Any]
+"""A place: where a constraint or variable applies, such as `{"person": "N07", "day": 3}`."""
 
 # An inferred place names at most this many people, days or rooms.
 _MOST_NAMED = 3
@@ -21,21 +22,31 @@ def number(exact: Fraction) -> int | float:
 
 @dataclass(frozen=True)
 class Unit:
-    """`per` inner units make one `name`. A soft rule's weight is charged per `name`."""
+    """The unit in which a constraint's amounts are shown, and a soft rule's weight is charged.
+
+    Attributes:
+        name: What follows a number in a message, such as "h".
+        per: How many of the model's whole units make one of this unit: 60 for minutes to hours.
+    """
 
     name: str = ""
     per: int = 1
 
     def amount(self, inner: int) -> int | float:
+        """The amount `inner`, in the model's whole units, converted to this unit."""
         return number(Fraction(inner, self.per))
 
     def show(self, inner: int) -> str:
+        """The amount `inner` as text in this unit: 90 minutes in `HOURS` is "1.5 h"."""
         return f"{round(self.amount(inner), 2)} {self.name}".rstrip()
 
 
 PLAIN = Unit()
+"""The unit of a plain number."""
 HOURS = Unit("h", 60)
+"""The unit for amounts that the model holds in minutes, and that are shown and charged in hours."""
 MINUTES = Unit("min")
+"""The unit for amounts that are held, shown and charged in minutes."""
 
 
 def plain_place(where: Where) -> Where:
@@ -63,6 +74,7 @@ def common_place(places: Iterable[Where]) -> Where:
 
 
 def show_value(value: Any) -> str:
+    """`value` as a message words it: a date is "Tue 3 Mar", and a tuple is "A and B"."""
     if isinstance(value, datetime):
         return f"{show_value(value.date())} {value:%H:%M}"
     if isinstance(value, date):

@@ -15,9 +15,13 @@ from wardplan.core.variables import value_set
 
 
 class AllDifferent(Constraint):
-    """No two items share a value, other than one in `ignore`.
+    """No two items take the same value.
 
     The violation is the number of items that would have to change.
+
+    Args:
+        items: Variables or other expressions.
+        ignore: A value, or several, that any number of items may take, such as "no bed".
     """
 
     def __init__(self, items: Iterable[Operand], *, ignore: Iterable[int] | int = ()) -> None:
@@ -43,7 +47,18 @@ class AllDifferent(Constraint):
 
 
 class Table(Constraint):
-    """The items' values form one of `rows`, or with `allowed=False` none. Violation: 1 or 0."""
+    """The items' values, taken together, form one of the listed rows. The violation is 1 or 0.
+
+    Args:
+        items: Variables or other expressions.
+        rows: Combinations of values, each with one value for each item.
+        allowed: If False, the rows are the combinations that are forbidden.
+
+    Example:
+        ```python
+        model.add("Equipment", Table([surgeon, theatre], [(0, 1), (0, 2), (1, 2)]))
+        ```
+    """
 
     def __init__(
         self, items: Iterable[Operand], rows: Iterable[Iterable[int]], *, allowed: bool = True

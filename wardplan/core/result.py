@@ -41,7 +41,15 @@ def open_gap(objective: float | None, bound: float | None) -> float | None:
 
 @dataclass(frozen=True)
 class Violation:
-    """One rule broken in one place. `cost` is None for a hard rule."""
+    """One rule broken in one place.
+
+    Attributes:
+        rule: The rule's name.
+        where: The place, such as `{"person": "N07", "day": date(2027, 3, 2)}`.
+        amount: By how much it is broken, in the constraint's unit.
+        detail: What was found, such as "8 h, needs at least 11 h".
+        cost: What that costs, or None for a hard rule.
+    """
 
     rule: str
     where: Where
@@ -51,9 +59,11 @@ class Violation:
 
     @property
     def message(self) -> str:
+        """The rule, the place and the detail in one line."""
         return sentence(self.rule, self.where, self.detail)
 
     def to_json(self) -> dict[str, Any]:
+        """The violation as a dict of JSON's types, as `check --json` prints it."""
         fields = {"rule": self.rule, "where": to_json(self.where), "amount": self.amount}
         priced = {} if self.cost is None else {"cost": self.cost}
         return {**fields, "message": self.message, **priced}
@@ -61,7 +71,15 @@ class Violation:
 
 @dataclass(frozen=True)
 class Verdict:
-    """The checker's finding. `violations` are of hard rules and `penalties` of soft ones."""
+    """What the checker found in a schedule, as `check` gives it.
+
+    Attributes:
+        sense: "min" if smaller `levels` are better, and "max" if larger ones are.
+        levels: The objective at each priority level, most important first.
+        costs: Each soft rule's cost, by name.
+        violations: Each place where a hard rule is broken.
+        penalties: Each place where a soft rule is broken, with its cost.
+    """
 
     sense: Sense
     levels: Sequence[float]
@@ -71,13 +89,16 @@ class Verdict:
 
     @property
     def valid(self) -> bool:
+        """Whether every hard rule holds."""
         return not self.violations
 
     @property
     def objective(self) -> float:
+        """The objective at the most important priority level."""
         return self.levels[0]
 
     def to_json(self) -> dict[str, Any]:
+        """The verdict as a dict of JSON's types, as `check --json` prints it."""
         return {
             "valid": self.valid,
             "sense": self.sense,
@@ -93,9 +114,31 @@ class Verdict:
 class Result:
     """A method's answer. If it has values, the checker has found them valid.
 
-    `result[x]` is the value of a variable or expression, a list for an array, and
-    `(start, end)` or None for an interval. `schedule` is the answer in a problem's own terms.
-    If the method handed in an invalid schedule, `violations` has what the last such one broke.
+    `result[x]` is the value of a variable or expression, a list for an array, and `(start, end)` or
+    None for an interval.
+
+    Attributes:
+        status: "optimal" or "infeasible" if that is proved. Otherwise "feasible" if a valid
+            schedule was found, and "unknown" if none was.
+        sense: "min" if smaller `levels` are better, and "max" if larger ones are.
+        levels: The objective at each priority level, most important first.
+        bound: A proved limit on how good the objective can be, or None.
+        seconds: The wall time taken.
+        method: The method's name.
+        costs: Each soft rule's cost, by name.
+        stats: The method's own counts, such as `rounds` and `messages`.
+        model: The model that was solved.
+        values: A value for each variable by index, or None if no schedule was found.
+        schedule: The answer as the problem's rows; None for a bare Model.
+        problem: The problem that was solved; None for a bare Model.
+        violations: If the method handed in invalid schedules, what the last of them broke.
+
+    Example:
+        ```python
+        result = wardplan.solve(roster, time_limit=10)
+        if result.found:
+            print(result.status, result.objective, result.schedule[0])
+        ```
     """
 
     status: Status
@@ -114,14 +157,17 @@ class Result:
 
     @classmethod
     def nothing(cls, model: Model, method: str) -> Result:
+        """A result for `model` with the status "unknown" and no values, under the name `method`."""
         return cls("unknown", model.sense, [], None, 0, method, {}, {}, model, None)
 
     @property
     def found(self) -> bool:
+        """Whether there is a valid schedule."""
         return self.values is not None
 
     @property
     def objective(self) -> float | None:
+        """The objective at the most important priority level, or None if there is no schedule."""
         return self.levels[0] if self.levels else None
 
     def __getitem__(self, item: Expr | VarArray | Interval) -> Any:
@@ -136,6 +182,7 @@ class Result:
         return item.value(self.values)
 
     def to_json(self) -> dict[str, Any]:
+        """The result without its schedule, as the dict that `solve --json` prints."""
         names = "status", "sense", "objective", "levels", "bound", "seconds", "method", "costs"
         found = {name: to_json(getattr(self, name)) for name in (*names, "stats")}
         broken = [violation.to_json() for violation in self.violations]

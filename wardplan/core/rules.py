@@ -17,6 +17,7 @@ from wardplan.core.places import Unit
 from wardplan.core.shipping import PackedFunction
 
 Yielded = Constraint | Clause | bool
+"""What a rule may yield: a constraint, one placed with `at`, or a plain bool."""
 
 # Weights are kept as fractions with at most this denominator, so that costs stay whole inside.
 _FINEST = 10_000
@@ -49,7 +50,16 @@ class Cost(Constraint):
 
 
 def cost(amount: Operand) -> Constraint:
-    """For a soft rule to yield: charge the rule's weight for each unit of `amount`."""
+    """For a soft rule to yield: charge the rule's weight for each unit of `amount`.
+
+    Example:
+        ```python
+        @rule("Nights are dear", weight=3)
+        def nights(roster):
+            for day in roster.days:
+                yield cost(roster.works("A", day, "N"))
+        ```
+    """
     return Cost(as_expr(amount))
 
 
@@ -86,17 +96,31 @@ class RuleLike(Protocol):
     """What a problem accepts as a rule: an `@rule` function, or an item of its catalogue."""
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The rule's name in ward language."""
+
     @property
-    def weight(self) -> float | None: ...
+    def weight(self) -> float | None:
+        """The cost for each unit of violation, or None for a hard rule."""
+
     @property
-    def level(self) -> int: ...
-    def constraints(self, subject: Any, /) -> Iterable[Yielded] | Yielded: ...
+    def level(self) -> int:
+        """The priority level of a soft rule; 1 is the most important."""
+
+    def constraints(self, subject: Any, /) -> Iterable[Yielded] | Yielded:
+        """The rule's constraints on `subject`, the problem."""
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A function that yields constraints, with a name. Soft if it has a weight."""
+    """A named function that yields constraints. The decorator `rule` makes one.
+
+    Attributes:
+        name: The rule's name in ward language.
+        function: Takes the problem, and yields or returns constraints.
+        weight: The cost for each unit of violation, or None for a hard rule.
+        level: The priority level of a soft rule; 1 is the most important.
+    """
 
     name: str
     function: Callable[[Any], Iterable[Yielded] | Yielded]
@@ -107,10 +131,11 @@ class Rule:
         check_strength(self.name, self.weight, self.level)
 
     def constraints(self, subject: Any, /) -> Iterable[Yielded] | Yielded:
+        """The constraints that the function gives for `subject`, the problem."""
         return self.function(subject)
 
     def soft(self, weight: float = 1, *, level: int = 1) -> Rule:
-        """The same rule, costing `weight` for each unit by which it is broken."""
+        """A soft copy of the rule, which costs `weight` for each unit of violation, at `level`."""
         return replace(self, weight=weight, level=level)
 
     def __deepcopy__(self, memo: object) -> Rule:
@@ -126,9 +151,28 @@ class Rule:
 def rule(
     name: str, *, weight: float | None = None, level: int = 1
 ) -> Callable[[Callable[[Any], Any]], Rule]:
-    """Turn a function that yields constraints into a rule.
+    """A decorator that turns a function into a `Rule`.
 
-    With a `weight` it is soft. No gain at a later `level` makes up for a loss at an earlier one.
+    The function takes the problem and yields constraints. Every method obeys them, and the checker
+    tests them.
+
+    Args:
+        name: The rule's name in ward language, which messages and costs will use.
+        weight: The cost for each unit of violation. Without one the rule is hard.
+        level: A soft rule's priority level; 1 is the most important. No gain at a later level makes
+            up for a loss at an earlier one.
+
+    Example:
+        ```python
+        @rule("A and B never share a shift")
+        def apart(roster):
+            for day in roster.days:
+                for shift in roster.shifts:
+                    yield roster.works("A", day, shift) + roster.works("B", day, shift) <= 1
+
+
+        roster = wardplan.load("ward.yaml", rules=[apart])
+        ```
     """
     check_strength(name, weight, level)
     return lambda function: Rule(name, function, weight, level)

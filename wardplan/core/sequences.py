@@ -15,11 +15,15 @@ from wardplan.core.variables import Var, VarArray, value_set
 
 
 class Pattern:
-    """Consecutive steps, each a set of values, that should not occur.
+    """A sequence of consecutive values that `Forbid` rules out, such as a night and then an early.
 
-    Each occurrence adds `amount` to the violation and is reported at step `anchor`, in the
-    words `says`. `starts` limits the positions where the first step may fall; history has
-    negative positions.
+    Args:
+        steps: For each position in turn, the value or values that match there.
+        amount: What each occurrence adds to the violation.
+        starts: The positions at which the first step may fall; by default any. The row begins at 0,
+            and its history has negative positions.
+        anchor: The step at which an occurrence is reported, counted from 0.
+        says: The message for an occurrence.
     """
 
     def __init__(
@@ -40,10 +44,20 @@ class Pattern:
 
 
 class Forbid(Constraint):
-    """None of the patterns occurs in `history` followed by `row`.
+    """None of the patterns occurs along a row of variables.
 
-    An occurrence counts when it ends inside the row and begins no earlier than the history:
-    nothing is assumed about what lies beyond either edge.
+    An occurrence counts when it ends inside the row and begins no earlier than the history: nothing
+    is assumed about what lies beyond either edge.
+
+    Args:
+        row: The variables in order, such as one nurse's days.
+        patterns: The sequences to rule out.
+        history: The known values that came just before the row, oldest first.
+
+    Example:
+        ```python
+        model.add("Rest", Forbid(duty["Ann", :], [Pattern([NIGHT, {EARLY, LATE}])]))
+        ```
     """
 
     def __init__(
@@ -87,7 +101,7 @@ class Forbid(Constraint):
         return sum([p.amount * found.bit_count() for p, found in self._occurrences(values)])
 
     def anchor(self, pattern: Pattern, start: int) -> Var:
-        """The variable at which an occurrence is reported."""
+        """The variable at which to report an occurrence of `pattern` from position `start`."""
         return self.row.variables[max(0, start + pattern.anchor)]
 
     def breaches(self, values: Values, unit: Unit) -> Iterator[Breach]:
@@ -112,10 +126,23 @@ class Forbid(Constraint):
 
 
 class Automaton(Constraint):
-    """Reading the row from `start` follows `transitions`, a map of (state, value) to state.
+    """A finite automaton accepts the values along a row of variables: the `regular` constraint.
 
-    A value with no transition adds 1 to the violation and leaves the state as it is. Ending
-    outside `accepting` (by default every state) adds 1 more.
+    A value with no transition adds 1 to the violation and leaves the state as it is. Ending in a
+    state that is not accepting adds 1 more.
+
+    Args:
+        row: The variables in order.
+        transitions: The next state for each allowed pair `(state, value)`.
+        start: The state before the first variable.
+        accepting: The states in which the row may end; by default all.
+
+    Example:
+        ```python
+        # The state counts days worked in a row, and there is no transition for a third.
+        steps = {(0, WORK): 1, (1, WORK): 2, (0, OFF): 0, (1, OFF): 0, (2, OFF): 0}
+        model.add("At most two days in a row", Automaton(days, steps, start=0))
+        ```
     """
 
     def __init__(

@@ -26,7 +26,13 @@ _MOST_PLACES = 10**6
 
 
 class Load(NamedTuple):
-    """Adds `amounts` to consecutive cells of one row, from `column` on."""
+    """What one thing adds to a `Tally`, such as one patient's stay in a room.
+
+    Attributes:
+        row: The row that it adds to, as a number or an expression.
+        column: The first column that it adds to, as a number or an expression.
+        amounts: What it adds to that column and to each following one.
+    """
 
     row: Operand
     column: Operand
@@ -69,10 +75,21 @@ def takes(expr: Expr, wanted: Iterable[int]) -> Condition:
 
 
 class Tally(Node):
-    """Totals by row and column, such as beds by room and day.
+    """Totals by row and column, such as occupied beds by room and day.
 
     `tally[row, column]` is an expression, and both count from 0. Whatever part of a load falls
     outside the table is dropped.
+
+    Args:
+        rows: The number of rows.
+        columns: The number of columns.
+        loads: What is added, and where. Decisions may choose each load's row and column.
+
+    Example:
+        ```python
+        beds = Tally(2, 7, [Load(room[p], admitted[p], [1, 1, 1]) for p in patients])
+        model.add("Beds", (beds[r, day] <= 4 for r in range(2) for day in range(7)))
+        ```
     """
 
     def __init__(self, rows: int, columns: int, loads: Iterable[Load]) -> None:
@@ -94,6 +111,7 @@ class Tally(Node):
         return Cell(self, row, column)
 
     def table(self, values: Values) -> list[list[int]]:
+        """Every total under the assignment `values`, as a list of rows. Do not change it."""
         known = vars(_latest).setdefault("tables", WeakKeyDictionary())
         key = values[self.variables.indices].tobytes()
         if self not in known or known[self][0] != key:
@@ -123,13 +141,14 @@ class Tally(Node):
         return np.array(rows, dtype=np.int64).reshape(-1, 6).T.copy()
 
     def reaching(self, row: int, column: int) -> list[int]:
-        """The positions of the loads that may add to this cell."""
+        """The positions of the loads that may add to the cell at `row` and `column`."""
         top, bottom, left, right = self._reach[:4]
         inside = (top <= row) & (row <= bottom) & (left <= column) & (column <= right)
         positions: list[int] = np.flatnonzero(inside).tolist()
         return positions
 
     def limits(self, row: int, column: int) -> tuple[int, int]:
+        """A lower and an upper bound on the total at `row` and `column`."""
         least, most = self._reach[4:, self.reaching(row, column)].sum(axis=1).tolist()
         return least, most
 
@@ -195,9 +214,18 @@ def _steps(expr: Expr) -> tuple[Expr, range]:
 
 
 def pick(array: VarArray, row: Operand, column: Operand, *, default: int = 0) -> Expr:
-    """The variable at a place that may itself be decided, or `default` outside the array.
+    """The value of the variable at a place in an array, where the place may itself be decided.
 
-    `row` counts from 0 along the first axis, and `column` along the others, the last fastest.
+    Args:
+        array: The variables, as `Model.integers` gives them.
+        row: The position along the first axis, counted from 0.
+        column: The position along the other axes, counted from 0 with the last axis fastest.
+        default: The value if the place is outside the array.
+
+    Example:
+        ```python
+        nurse_on_arrival = pick(nurse_by_room_and_day, room, admitted, default=-1)
+        ```
     """
     if not isinstance(array, VarArray):
         raise ModelError("pick needs an array, as model.integers(...) gives. Or use element(...).")

@@ -13,13 +13,21 @@ from wardplan.core.base import Condition, Expr, Node, Values, whole
 from wardplan.core.errors import ModelError, suggest
 from wardplan.core.places import Where
 
-# The values that a variable may take, ascending.
 Domain = range | tuple[int, ...]
+"""The values that a variable may take, ascending."""
 Indices = NDArray[np.intp]
 
 
 class Var(Expr):
-    """An integer decision. Make one with `Model.integer`; its value lives in a `Result`."""
+    """An integer decision variable. Make one with `Model.integer`, and read it as `result[var]`.
+
+    Attributes:
+        index: Its position in `Model.variables`, and so in an assignment.
+        name: Its name, which the variables of an array share.
+        domain: The values that it may take, ascending.
+        owner: The agent who decides it, or None.
+        where: Its place, such as `{"person": "N07", "day": 3}`.
+    """
 
     def __init__(self, index: int, name: str, domain: Domain, owner: Any, where: Where) -> None:
         self.index, self.name, self.domain = index, name, domain
@@ -44,7 +52,7 @@ class BoolVar(Var, Condition):
 
 
 class In(Condition):
-    """A variable takes one of some values."""
+    """The condition that the variable `var` takes a value in `allowed`. `Var.is_in` makes one."""
 
     def __init__(self, var: Var, allowed: frozenset[int]) -> None:
         self.var, self.allowed = var, allowed
@@ -65,8 +73,13 @@ def value_set(values: Iterable[int] | int) -> frozenset[int]:
 class VarArray(Node):
     """Variables indexed by labels: `duty["Ann", day]`, `duty["Ann", :]`, `duty[seniors, day]`.
 
-    Iteration gives every variable, last axis fastest. Constraints keep the array itself, so
-    many of them can share one row.
+    `Model.integers` and `Model.booleans` make one. A label on every axis gives a variable; a slice
+    or a list of labels gives a smaller array. Iteration gives every variable, last axis fastest.
+    Constraints keep the array itself, so many of them can share one row.
+
+    Args:
+        variables: The variables, last axis fastest.
+        axes: Each axis's labels, by the axis's name.
     """
 
     def __init__(self, variables: Iterable[Var], axes: Mapping[str, Sequence[Hashable]]) -> None:
@@ -76,6 +89,7 @@ class VarArray(Node):
 
     @classmethod
     def of(cls, items: Iterable[Var]) -> VarArray:
+        """The variables `items` as an array with one axis. An array is returned as it is."""
         if isinstance(items, VarArray):
             return items
         variables = list(items)
@@ -89,11 +103,12 @@ class VarArray(Node):
 
     @cached_property
     def scope(self) -> Indices:
+        """The variables' indices in the model, sorted and without repeats."""
         return np.unique(self.indices)
 
     @cached_property
     def ends(self) -> tuple[int, ...]:
-        """The least and the most that any of them can be; nothing if there are none."""
+        """The least and the greatest value of any of the variables; empty if there are none."""
         ends = [end for var in self.variables for end in var.bounds]
         return (min(ends), max(ends)) if ends else ()
 

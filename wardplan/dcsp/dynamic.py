@@ -21,10 +21,25 @@ from wardplan.solvers.registry import MethodLike
 
 
 class DynamicModel:
-    """Add variables and rules through `model`, a copy of the one given, and remove them here.
+    """A model that changes in transactions: edit it, `propose`, then `commit` or `rollback`.
 
-    `values` is the committed assignment, which nothing but `commit` changes. Nogoods that
-    `fc-cbj` and `gira` learn are kept from one proposal to the next.
+    Add variables and rules through the attribute `model`, and remove them with this class's
+    methods. Nogoods that `fc-cbj` and `gira` learn are kept from one proposal to the next.
+
+    Args:
+        model: The model to start from. It is copied, and the copy is the attribute `model`.
+        values: A result or assignment to keep close to. The attribute `values` holds the committed
+            assignment, which only `commit` changes.
+
+    Example:
+        ```python
+        dynamic = wardplan.DynamicModel(model, wardplan.solve(model))
+        dynamic.model.add("The doctor is late", start >= 30)
+        if dynamic.propose().found:
+            dynamic.commit()
+        else:
+            dynamic.rollback()
+        ```
     """
 
     def __init__(self, model: Model, values: Result | Assignment | None = None) -> None:
@@ -37,7 +52,7 @@ class DynamicModel:
         self._proposal: tuple[Values, list[Entry]] | None = None
 
     def remove(self, rule: str | Iterable[Entry]) -> None:
-        """Remove a rule by its name, or the constraints that `model.add` returned."""
+        """Remove a `rule`, given by its name or as the entries that `model.add` returned."""
         names = {entry.rule: None for entry in self.model.entries}
         if isinstance(rule, str) and rule not in names:
             raise ModelError(f"There is no rule {rule!r}. {suggest(rule, names)}")
@@ -46,8 +61,11 @@ class DynamicModel:
         )
 
     def remove_variable(self, variable: Var) -> None:
-        """A no-overlap, cumulative, all-different or count goes on without it. Any other
-        constraint on it goes too."""
+        """Take `variable` out of the model's constraints.
+
+        A no-overlap, cumulative, all-different or count goes on without it. Any other constraint
+        that reads it is removed.
+        """
         model = self.model
         [index] = model.scope(variable)
         affected = [entry for entry in model.entries if index in entry.scope]
@@ -77,9 +95,12 @@ class DynamicModel:
         return None
 
     def propose(self, method: MethodLike = "auto", *, change_level: int = 0, **how: Any) -> Repair:
-        """Solve the edited model, keeping close to the committed values.
+        """Solve the edited model, keeping close to the committed values. Nothing is committed.
 
-        It takes the settings of `repair`. Changes come first, or join the costs at `change_level`.
+        Args:
+            method: A method's name, or a function of your own.
+            change_level: The priority level of the number of changes; 0 puts it before every cost.
+            **how: Settings of `repair`, such as `time_limit`, `seed` and `change_cost`.
         """
         known = [] if self.values is None else self.values.tolist()
         fresh = self.model.variables[len(known) :]

@@ -37,9 +37,12 @@ class Change:
 
 @dataclass(frozen=True, eq=False)
 class Repair(Result):
-    """A Result whose levels include the number of changes. `problem` is the changed one.
+    """The `Result` of a repair. Its `levels` count the changes too, and `problem` is the new one.
 
-    `earlier` are those of the `changes` that fall before the first event's day.
+    Attributes:
+        changes: Each difference from the old schedule, with `what`, `where`, `before` and `after`.
+            `before` is None for something new.
+        earlier: Those of the changes that fall before the day of the first event.
     """
 
     changes: Sequence[Change] = ()
@@ -47,9 +50,11 @@ class Repair(Result):
 
     @property
     def moves(self) -> int:
+        """How many of the changes alter something that the old schedule had, and are not new."""
         return sum(change.before is not None for change in self.changes)
 
     def to_json(self) -> dict[str, Any]:
+        """The result with its changes, as the dict that `repair --json` prints."""
         listed = {key: list(map(vars, getattr(self, key))) for key in ("changes", "earlier")}
         return {**super().to_json(), **to_json(listed)}
 
@@ -106,7 +111,25 @@ def mend(
     memory: dict[Any, Any] | None = None,
     cluster: Any = None,
 ) -> Repair:
-    """Solve the model close to `previous`. What is `spared` is broken only if it has to be."""
+    """Solve a model while keeping close to an earlier assignment. `wardplan.repair` calls this.
+
+    Args:
+        model: The model as it is now.
+        previous: The earlier value of each of its variables.
+        fresh: The variables that are new, so that any value of theirs is no change.
+        method: A method's name or function. Here `auto` means `least-change`.
+        problem: The model's problem, if it has one.
+        spared: Constraints that are broken only if no schedule is found that keeps them.
+        change_level: The priority level of the number of changes; 0 puts it before every cost.
+        change_cost: What one change costs at the first level, in place of `change_level`.
+        time_limit: Seconds of wall time.
+        workers: How many threads to use; by default one for each core.
+        seed: The seed for the method's random choices.
+        options: The method's settings.
+        progress: Called with a `Progress` many times a second.
+        memory: A dict in which the method may keep what it learns for the next call.
+        cluster: Where an agent method runs: a `Cluster`, a scheduler's address, or "local".
+    """
     started = time.monotonic()
     found = find_method("least-change" if method == "auto" else method, problem)
     step = prepare(found, options or {}, problem, cluster)

@@ -55,10 +55,21 @@ def _safe_path() -> Iterator[None]:
 
 
 class Cluster:
-    """`address` is a scheduler's, or "local" to start `workers` processes on 127.0.0.1.
+    """A connection to a Dask cluster, on which agents or the runs of `compare` are spread.
 
-    `place` ties agents to the workers of these names. In a `with` block the connection serves
-    several solves; otherwise each makes its own.
+    In a `with` block one connection serves several solves; otherwise each makes its own. The
+    methods need an open connection. Dask comes with the extra `wardplan[cluster]`.
+
+    Args:
+        address: A Dask scheduler's address, or "local" to start processes on 127.0.0.1.
+        place: For each agent that must run on a certain worker, that worker's name.
+        workers: How many processes a local cluster starts; by default one for each core.
+
+    Example:
+        ```python
+        with wardplan.Cluster(workers=2) as cluster:
+            result = wardplan.solve(problem, "dsa", cluster=cluster)
+        ```
     """
 
     def __init__(
@@ -122,14 +133,14 @@ class Cluster:
             self.client.close(timeout=2)
 
     def workers(self) -> dict[str, Any]:
-        """Each worker's name as text, and as Dask knows it."""
+        """The cluster's workers: a dict from each name as text to the name as Dask knows it."""
         found = self.client.scheduler_info(n_workers=-1)["workers"].values()
         if not found:
             raise MethodError(f"The cluster has no worker. Start one: dask worker {self.address}")
         return {str(worker["name"]): worker["name"] for worker in found}
 
     def ties(self, agents: Sequence[str]) -> dict[str, Any]:
-        """The worker of each agent that is tied to one."""
+        """Check `place` against the names of the `agents`, and give each placed agent's worker."""
         workers = self.workers()
         for agent, worker in self.place.items():
             if agent not in agents:
@@ -139,16 +150,20 @@ class Cluster:
         return {agent: workers[str(worker)] for agent, worker in self.place.items()}
 
     def submit(self, function: Callable[..., Any], *arguments: Any, worker: Any = None) -> Any:
+        """Start `function` with `arguments`, on `worker` if one is named. Returns a Dask future."""
         with self._losing():
             only = None if worker is None else [worker]
             return self.client.submit(function, *arguments, workers=only, pure=False)
 
     def hold(self, thing: Any, worker: Any = None) -> Any:
-        """Put something on the cluster as a task, which Dask can run again if its worker dies."""
+        """Put `thing` on the cluster, on `worker` if one is named, and return its future.
+
+        It is sent as a task, so that Dask can make it again if its worker dies.
+        """
         return self.submit(pickle.loads, pack(thing), worker=worker)
 
     def result(self, future: Any, tick: Callable[[], None]) -> Any:
-        """Wait for a task. `tick` is called meanwhile, and may raise to give up."""
+        """Wait for the value of `future`. `tick` is called meanwhile, and may raise to give up."""
 
         async def fetch() -> Any:
             return await self.client.gather(future, asynchronous=True)

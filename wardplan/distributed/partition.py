@@ -19,8 +19,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Partition:
-    """`private` has each agent's own entries of the model, and `shared` the others with their
-    holders. Together they are the whole model, each entry once."""
+    """A model split among agents. `private` and `shared` together have each entry once.
+
+    Attributes:
+        parts: Each agent's part of the model, by the agent's name.
+        private: For each agent, the entries that it alone holds.
+        shared: Every other entry, with the agents that hold it.
+    """
 
     parts: dict[str, Part]
     private: dict[str, list[Entry]]
@@ -28,7 +33,7 @@ class Partition:
 
     @property
     def graph(self) -> nx.Graph[str]:
-        """An edge joins two agents if one reads a variable of the other."""
+        """The agents as a networkx graph. An edge joins two if one reads a variable of the other."""
         import networkx as nx
 
         graph: nx.Graph[str] = nx.Graph()
@@ -38,8 +43,11 @@ class Partition:
 
 
 def partition(subject: Subject) -> Partition:
-    """A cost that names an owner is that agent's alone. Any other constraint is held by the owners
-    of its variables. A variable with no owner is an agent of its own."""
+    """Split `subject`, a problem or a Model, among the owners of its variables and costs.
+
+    A cost that names an owner is that agent's alone. Any other constraint is held by the owners of
+    its variables. A variable with no owner is an agent of its own.
+    """
     return split(Structure(unwrap(subject)[0]))
 
 

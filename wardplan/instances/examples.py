@@ -23,14 +23,20 @@ def _file(name: str) -> Path | None:
 
 
 def examples() -> dict[str, str]:
-    """Each example's name and summary."""
+    """The packaged examples: a dict from each one's name to its one-line summary."""
     return {n: x.read_text("utf-8").partition("\n")[0].lstrip("# ") for n, x in _files().items()}
 
 
 def example(name: str, folder: PathLike | None = None, *, format: str = "yaml") -> list[Path]:
-    """Copy an example into `folder`, by default one of its name. No edited file is replaced.
+    """Copy a packaged example out, to edit and run. A file that was edited is never replaced.
 
-    With the format "xlsx" or "csv" its problem is a workbook, or a folder of CSV files.
+    Args:
+        name: One of the names that `examples` gives.
+        folder: Where to put it; by default a folder of that name.
+        format: The form of its problem: "yaml", "xlsx" for a workbook, or "csv" for CSV files.
+
+    Returns:
+        The paths of the files.
     """
     if (file := _file(name)) is None:
         raise InputError(Fault(f"there is no example {name!r}", suggest(name, examples())))

@@ -15,10 +15,23 @@ from wardplan.models.selection import refuse
 
 
 def pin(problem: Subject, path: PathLike, *, encoding: str | None = None) -> Values:
-    """Add the cells and rows of a schedule file that are marked as kept to the problem's `pins`.
+    """Pin the cells and rows that a planner has marked as kept in a schedule file.
 
-    What a kept row leaves blank stays free. Gives the values of the whole file, which make a good
-    hint.
+    A row is marked by yes in its column `keep`, and a cell of a grid by a final `*`. What a kept
+    row leaves blank stays free.
+
+    Args:
+        problem: The problem or Model to add the pins to. It is changed in place.
+        path: The schedule file.
+        encoding: A text file's encoding, if it is not recognised.
+
+    Returns:
+        The values of the whole file, which make a good hint.
+
+    Example:
+        ```python
+        result = wardplan.solve(roster, hint=wardplan.pin(roster, "draft.xlsx"))
+        ```
     """
     problem = as_problem(problem)
     file = read_rows(type(problem), path, problem, encoding=encoding)

@@ -43,12 +43,31 @@ def load(
     encoding: str | None = None,
     date_order: str | None = None,
 ) -> Any:
-    """Read a problem and build its model. `rules` are rules, or Python files that hold them.
+    """Read a problem from a file and build its model.
 
-    A `.py` file is run, and leaves `model` at its top level: a Model, a problem, or a function that
-    gives one.
+    Input that is valid but doubtful gives an `InputWarning`.
 
-    `history` is the schedule of the period before. `date_order` holds for its schedules too.
+    Args:
+        path: A YAML or JSON file, a workbook, a folder of CSV files, or a file in one of a
+            problem's other formats. A `.py` file is run, and must leave `model` at its top level: a
+            Model, a problem, or a function that returns one.
+        rules: Rules to add, or Python files that hold them.
+        history: The schedule of the period before, which sequence rules then read.
+        format: The file's format, if it is not recognised from the content.
+        encoding: A text file's encoding, if it is not recognised.
+        date_order: "day-first" or "month-first", for dates such as 01/03/2027. It holds for the
+            problem's schedules too.
+
+    Returns:
+        The problem, such as a `Roster`; or the Model that a `.py` file left.
+
+    Raises:
+        InputError: If the data is wrong. It gives each fault's place and likely fix.
+
+    Example:
+        ```python
+        roster = wardplan.load("april.yaml", rules=["rules.py"], history="march.json")
+        ```
     """
     source = Source(problem_formats, lambda kind: problem_type(kind).data_type)
     source = replace(source, format=format, encoding=encoding, date_order=date_order)
@@ -105,7 +124,19 @@ def with_rules(problem: Problem[Any], rules: Iterable[RuleLike]) -> Problem[Any]
 
 
 def generate(preset: str, *, seed: int = 0, rules: Rules = (), **settings: Any) -> Any:
-    """A made-up problem. The same seed and settings always give the same one."""
+    """Make up a problem from a preset. The same seed and settings always give the same one.
+
+    Args:
+        preset: The preset's name; see `wardplan list presets`.
+        seed: The seed for the random data.
+        rules: Rules to add, or Python files that hold them.
+        **settings: The preset's settings, such as its size.
+
+    Example:
+        ```python
+        clinic = wardplan.generate("clinic", seed=3, patients=20)
+        ```
+    """
     return with_rules(build_preset(preset, seed, settings), gather_rules(rules))
 
 

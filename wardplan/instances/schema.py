@@ -12,7 +12,13 @@ _TEXT = {"type": "string"}
 
 
 def schema(problem: str) -> dict[str, Any]:
-    """It allows a file's short forms, and so lets some things pass that `load` refuses."""
+    """The JSON Schema of a problem's file, for an editor's completion and checking.
+
+    It allows the file's short forms, and so passes some things that `load` refuses.
+
+    Args:
+        problem: The kind of problem, such as "roster".
+    """
     kind = problem_type(problem)
     found: dict[str, Any] = _loosened(kind.data_type.model_json_schema())
     for key in kind.takes_schedules:

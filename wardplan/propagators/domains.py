@@ -43,6 +43,7 @@ class Domains:
     """
 
     def __init__(self, compiler: Compiler) -> None:
+        """The engine makes one for each call of a propagator, from its `compiler`."""
         self._compiler, self._store = compiler, compiler.store
         # Nothing is removed from the store until the propagator ends, so its cuts wait here.
         self._masks: dict[int, int] = {}

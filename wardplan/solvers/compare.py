@@ -58,7 +58,17 @@ class Contender:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`bound` is the best that any run proved; if `proven`, a schedule reaches it."""
+    """Methods and schedules measured against the exact solver on one instance, by `compare`.
+
+    Attributes:
+        reference: The exact solver's result.
+        results: One item for each run and each given schedule. It has the attributes of a `Result`,
+            and also `valid`, `seed`, `error`, `gap`, `proven` and `losses`. `gap` is a share of the
+            optimum if `proven`, and otherwise of the bound. `losses` has the rules on which it does
+            worse than the best schedule, and by how much.
+        bound: The best bound that any run proved, or None.
+        proven: Whether some schedule reaches that bound, so that it is the optimum.
+    """
 
     reference: Result
     results: Sequence[Contender]
@@ -72,6 +82,7 @@ class Comparison:
         return summarise(self.results)
 
     def to_json(self) -> dict[str, Any]:
+        """The comparison as a dict of JSON's types, as `compare --json` prints it."""
         return {
             "reference": self.reference.to_json(),
             "results": [item.to_json() for item in self.results],

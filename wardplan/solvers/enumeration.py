@@ -21,7 +21,17 @@ class Solutions:
 def all_solutions(
     subject: Subject, *, limit: int | None = None, time_limit: float = 60
 ) -> Solutions:
-    """Each assignment that keeps the hard rules, checked and scored, up to `limit` of them."""
+    """List every assignment that keeps the hard rules of a small model, each checked and scored.
+
+    Args:
+        subject: A problem or a bare Model.
+        limit: The most solutions to list.
+        time_limit: Seconds of wall time.
+
+    Returns:
+        An object with `results`, a list of `Result`, and `complete`, which is False if a limit
+        ended the search.
+    """
     from wardplan.solvers.python_constraint.method import every_solution
 
     found = Solutions([], complete=False)

@@ -34,9 +34,15 @@ class Member:
 
 @dataclass
 class Explanation:
-    """`conflict` cannot hold; if `minimal`, it can with any one member dropped.
+    """Why a problem has no valid schedule, as `explain` gives it.
 
-    `shortfalls` are simple counts that show the same, such as more hours asked for than staffed.
+    Attributes:
+        status: "infeasible" if that is proved, "feasible" if there is a schedule after all, and
+            "unknown" if the time ran out first.
+        conflict: Constraints that cannot all hold, each with `rule`, `where` and `message`.
+        minimal: Whether the rest of the conflict can hold once any one member is dropped.
+        fixes: The smallest changes that were found to resolve it.
+        shortfalls: Simple counts that show the same, such as more hours asked for than staffed.
     """
 
     status: Literal["feasible", "infeasible", "unknown"] = "unknown"
@@ -46,6 +52,7 @@ class Explanation:
     shortfalls: Sequence[str] = ()
 
     def to_json(self) -> dict[str, Any]:
+        """The explanation as a dict of JSON's types, as `explain --json` prints it."""
         members = [
             {"rule": m.rule, "where": to_json(m.where), "message": m.message} for m in self.conflict
         ]
@@ -61,7 +68,20 @@ class Explanation:
 def explain(
     subject: Subject, *, time_limit: float = 60, workers: int | None = None, seed: int = 0
 ) -> Explanation:
-    """Why the hard rules cannot all hold. If time runs out, what was found by then."""
+    """Find out why the hard rules cannot all hold: a minimal conflict, and the smallest fixes.
+
+    Args:
+        subject: A problem or a bare Model.
+        time_limit: Seconds of wall time. If they run out, what was found by then is returned.
+        workers: How many threads to use; by default one for each core.
+        seed: The seed for the solver's random choices.
+
+    Example:
+        ```python
+        for member in wardplan.explain(roster).conflict:
+            print(member.message)
+        ```
+    """
     explanation = Explanation()
     search = new_search(subject, time_limit, workers, seed)
     supervise(search, lambda search: _fill(search, explanation))
