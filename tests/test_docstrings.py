@@ -51,7 +51,8 @@ def faults_of_class(cls):
         faults.append(f"{cls.__module__}:{cls.__qualname__} has no docstring")
     for name in {name for base in bases for name in vars(base) if not name.startswith("_")}:
         versions = [function_of(vars(base)[name]) for base in bases if name in vars(base)]
-        if versions[0]:
+        # A field whose default is a function is described with its class.
+        if versions[0] and name not in getattr(cls, "__dataclass_fields__", ()):
             documented = next((each for each in versions if each and each.__doc__), versions[0])
             faults += faults_of_function(documented, documented.__doc__)
     # A constructor's parameters are described in the docstring of its class.

@@ -41,7 +41,7 @@ class Sum(Expr):
 
     @property
     def terms(self) -> tuple[tuple[int, Expr], ...]:
-        """Each distinct term as `(factor, term)`, with nested sums merged and zero factors dropped."""
+        """Each distinct term as `(factor, term)`. Nested sums are merged, and no factor is 0."""
         return self._merged[0]
 
     @property

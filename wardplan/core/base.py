@@ -83,7 +83,7 @@ class Expr(Node, ABC):
         return self._bounds()
 
     def between(self, low: int | None, high: int | None) -> Condition:
-        """The condition that the value is from `low` to `high` inclusive. None leaves a side open."""
+        """The condition that the value is from `low` to `high` inclusive; None is no limit."""
         return logic.Between(self, low, high)
 
     def is_in(self, allowed: Iterable[int]) -> Condition:

@@ -71,7 +71,7 @@ class DistinctCount(Derived):
 
 
 def weighted_count(items: Iterable[Operand], weights: Mapping[int, int]) -> Expr:
-    """The sum of `weights[value]` over the values of `items`. A value not listed weighs 0.
+    """The sum of the `weights` of the values that `items` take. A value not listed weighs 0.
 
     Example:
         ```python

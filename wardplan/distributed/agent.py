@@ -42,20 +42,28 @@ def kind_of(class_name: str) -> str:
 
 
 def unused_name(name: str, taken: Container[str]) -> str:
-    """A name for an agent of the protocol's own, beside those that the data names."""
+    """`name`, with primes added until it is not in `taken`: for an agent that a protocol adds."""
     while name in taken:
         name += "'"
     return name
 
 
 class Agent(Generic[Known]):
-    """A message of the class `SeatRequest` goes to the method `on_seat_request(sender, message)`.
+    """The base class of agents: message handlers on plain state, which know nothing of transport.
 
-    `known` is what the agent is given at the start. It never changes, so a runtime sends it once;
-    every other attribute is state, and may be pickled between any two rounds.
+    A message of the class `SeatRequest` goes to the method `on_seat_request(sender, message)`.
+    Every attribute but `known` is state, and may be pickled between any two rounds.
+
+    Args:
+        name: The name to which messages for it are sent.
+        known: What it is given at the start. This must never change, as it is sent only once.
+        seed: With the name, the seed of its generator `random`.
+
+    Attributes:
+        awake: Set it to have `act` called in the next synchronous step.
+        timer: The running search, lent for one turn, for its time limit and Ctrl-C.
     """
 
-    # The run's time limit and Ctrl-C. It is lent for a turn, to solve under.
     timer: Search
 
     def __init__(self, name: str, known: Known, seed: int) -> None:
@@ -67,28 +75,41 @@ class Agent(Generic[Known]):
         self._reports: list[Any] = []
 
     def act(self, step: int) -> None:
-        """One synchronous step, taken while `awake`, once every earlier message has arrived."""
+        """Take the synchronous step numbered `step`. By default the agent just stops being awake.
+
+        It is called only while the agent is `awake`, and once every earlier message has arrived.
+        """
         self.awake = False
 
     def send(self, receiver: str, message: Any) -> None:
+        """Send `message` to the agent named `receiver`. It arrives in a later round."""
         self._letters.append(Letter(self.name, receiver, message, self._clock))
 
     def remind(self, rounds: int, message: Any) -> None:
-        """Have this message delivered to oneself, so many rounds from now."""
+        """Have `message` delivered to this agent itself, so many `rounds` from now."""
         self._letters.append(Letter(self.name, self.name, message, self._clock, rounds))
 
     def report(self, news: Any) -> None:
-        """Tell the user, and no agent."""
+        """Tell `news` to the `Observer`, and to no agent. This does not count as a message."""
         self._reports.append(news)
 
     def work(self, operations: int) -> None:
+        """Count so many logical `operations`, such as constraint checks, towards `nclo`."""
         self._clock += operations
         self._operations += operations
 
     def receive(self, sender: str, message: Any) -> None:
+        """Pass `message` from the agent `sender` to the `on_...` method for its class."""
         getattr(self, f"on_{kind_of(type(message).__name__)}")(sender, message)
 
     def take_turn(self, letters: Sequence[Letter], step: int | None, timer: Search) -> Turn:
+        """Play one round, and return what was sent and reported. The runtime calls this.
+
+        Args:
+            letters: The messages that have arrived.
+            step: The number of the synchronous step, or None while messages are under way.
+            timer: The running search, whose time limit applies.
+        """
         self.timer, self._operations = timer, 0
         for letter in letters:
             self._clock = max(self._clock, letter.clock)

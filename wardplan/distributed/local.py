@@ -27,7 +27,13 @@ EFFORT = 0.1
 
 
 class Charge(NamedTuple):
-    """A constraint that costs `factor` a unit at this rank of a score; rank 0 is for hard rules."""
+    """A constraint whose violation counts towards a score.
+
+    Attributes:
+        constraint: The constraint.
+        factor: The cost for each unit of violation, in the model's whole units.
+        rank: The position in the score: 0 for hard rules, and then one for each level.
+    """
 
     constraint: Constraint
     factor: int
@@ -35,6 +41,7 @@ class Charge(NamedTuple):
 
 
 def charges(part: Part, positions: Iterable[int]) -> list[Charge]:
+    """The entries of `part` at these `positions`, each as a `Charge`."""
     scorer = part.scorer
     return [
         Charge(scorer.entries[i].constraint, scorer.factor[i], scorer.rank[i]) for i in positions
@@ -47,7 +54,13 @@ def other_than(part: Part, choice: Mapping[int, int]) -> Constraint:
 
 
 def scores(part: Part, rows: Values, charged: Iterable[Charge]) -> Values:
-    """For each row of values, its score."""
+    """Score many assignments at once. Returns an array with a score in each row.
+
+    Args:
+        part: The part whose variables are assigned.
+        rows: An array with an assignment in each row.
+        charged: What counts towards the scores.
+    """
     found = np.zeros((len(rows), 1 + len(part.model.levels)), dtype=np.int64)
     for constraint, factor, rank in charged:
         found[:, rank] += factor * violations(constraint, rows)
@@ -64,9 +77,19 @@ def best_values(
     free: Mapping[int, Domain] | None = None,
     effort: float | None = EFFORT,
 ) -> Values | None:
-    """`values` with the `free` variables, by default the agent's own, at their least score.
+    """Solve an agent's local problem, by listing the choices if they are few, or with CP-SAT.
 
-    With no limit on `effort` the answer is exact, and None proves that `required` cannot hold.
+    Args:
+        agent: The agent, whose clock counts the work.
+        part: Its part of the model.
+        values: An assignment of the part, which the variables that are not free keep.
+        required: Constraints that must hold.
+        charged: The costs to minimise.
+        free: The variables to decide, by index, with their values; by default the agent's own.
+        effort: CP-SAT's limit in deterministic time. With None the answer is exact.
+
+    Returns:
+        The best assignment found, or None. If `effort` is None, that proves there is none.
     """
     agent.timer.tick()
     free = part.own if free is None else free

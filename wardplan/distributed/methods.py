@@ -13,11 +13,14 @@ from wardplan.distributed.general.sync_abb import branch_and_bound
 from wardplan.solvers.registry import by_agents
 from wardplan.solvers.search import Search
 
-# The types of the settings that agent methods share.
 Rounds = PositiveInt | None
+"""The type of the setting `rounds`: the most rounds to run, or None for no limit."""
 Delay = Annotated[NonNegativeInt, Field(le=1000)]
+"""The type of the setting `delay`: the most rounds by which a message may be late."""
 Probability = Annotated[float, Field(gt=0, le=1)]
+"""The type of a setting that is a chance: above 0, and at most 1."""
 Finite = Annotated[NonNegativeFloat, Field(le=1000)]
+"""The type of a setting that is a number from 0 to 1000."""
 
 
 @by_agents

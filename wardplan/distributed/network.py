@@ -33,7 +33,15 @@ class Simulator:
 
 
 class Network:
-    """A message takes one round, and up to `delay` more; so messages may overtake each other."""
+    """Delivers agents' messages round by round, and counts them. `running` makes one.
+
+    Args:
+        runtime: Where the agents' turns are computed: the simulator or a cluster.
+        agents: The agents.
+        observer: What hears their reports.
+        limit: The most rounds to run, or None.
+        delay: A message takes one round and up to so many more, so one may overtake another.
+    """
 
     def __init__(
         self,
@@ -54,7 +62,7 @@ class Network:
         self._steps = 0
 
     def announce(self, names: Iterable[str], message: Any) -> None:
-        """Tell agents of something that has happened outside."""
+        """Deliver `message`, news from outside, to the agents with these `names` next round."""
         self._due[self.rounds + 1] += [Letter(OUTSIDE, name, message, self.nclo) for name in names]
 
     def run(self, *, watch: bool = True) -> None:
@@ -69,6 +77,7 @@ class Network:
                 self.look()
 
     def look(self) -> None:
+        """Have the observer check the agents' present state."""
         self.observer.look(self.rounds, self.nclo)
 
     def _round(self) -> None:
@@ -98,6 +107,10 @@ class Network:
             self.observer.hear(name, report)
 
     def counts(self) -> dict[str, Any]:
+        """The counts so far, for a result's `stats`: agents, rounds, messages and `nclo`.
+
+        `nclo` is the number of non-concurrent logical operations: the longest chain of work.
+        """
         return {
             "agents": len(self.operations),
             "rounds": self.rounds,
@@ -113,8 +126,22 @@ class Network:
 def running(
     agents: Sequence[Agent[Any]], observer: Observer, rounds: int | None, delay: int
 ) -> Iterator[Network]:
-    """A network on the search's cluster, or else in the simulator. However the run ends, the last
-    state is checked and the counts are given."""
+    """Open a `Network` for a `with` block, on the search's cluster or else in the simulator.
+
+    However the block ends, the last state is checked and the counts go into the result's `stats`.
+
+    Args:
+        agents: The agents.
+        observer: What hears their reports. It holds the search.
+        rounds: The most rounds to run, or None.
+        delay: The most rounds by which a message may be late.
+
+    Example:
+        ```python
+        with running(agents, Observer(run), rounds=200, delay=0) as network:
+            network.run()
+        ```
+    """
     search = observer.search
     with ExitStack() as stack:
         runtime: Runtime = Simulator(agents, search)

@@ -10,10 +10,15 @@ from wardplan.solvers.search import Search
 
 
 class Observer:
-    """A report is a dict of values by variable index, or else news for the method to read.
+    """Puts the agents' reports together into schedules, and hands in the valid ones.
 
-    The best valid state is kept, or with `latest` the last one: what the agents have agreed on.
-    Nothing that the observer sees reaches an agent.
+    A report is a dict of values by variable index, or else news, which is kept in `news` for the
+    method to read. Nothing that the observer sees reaches an agent.
+
+    Args:
+        search: The running search.
+        latest: Whether to keep the last valid state, which the agents agreed on, and not the best.
+        every: While a run is watched, the state is checked after so many reports of values.
     """
 
     def __init__(self, search: Search, *, latest: bool = False, every: int = 1) -> None:
@@ -27,6 +32,7 @@ class Observer:
         self.seen: Scored | None = None
 
     def hear(self, agent: str, report: Any) -> None:
+        """Take in a `report` from the agent named `agent`."""
         if isinstance(report, dict):
             for index, value in report.items():
                 self.values[index] = value
@@ -35,9 +41,13 @@ class Observer:
             self.news.append(report)
 
     def state(self) -> Values:
+        """A copy of the assignment that the reports so far add up to."""
         return self.values.copy()
 
     def look(self, rounds: int, nclo: int) -> None:
+        """Score the state if it is new, keep it if it is valid, and trace it at `rounds` and
+        `nclo`.
+        """
         if not (self.unseen and self.ready):
             return
         search, self.unseen = self.search, 0

@@ -18,18 +18,24 @@ from wardplan.solvers.structure import Structure
 
 @dataclass(eq=False)
 class Part:
-    """`model` has the whole model's levels and scale, so the scores of parts can be added.
+    """One agent's part of a model, restated on only the variables that it decides or reads.
 
-    Messages name a variable by its index in the whole model: `ids[i]` for the part's variable i.
-    `own` has those that the agent decides, with their possible values.
+    Inside a part, variables have local indices. Messages use their indices in the whole model.
+
+    Attributes:
+        model: The part's own model. It has the whole model's levels and scale, so that the scores
+            of parts can be added.
+        ids: For each local index, the variable's index in the whole model.
+        own: The variables that the agent decides, by local index, with their possible values.
+        holders: For each entry, the agents that hold it. It is private if there is only this one.
+        owners: For each variable, the agent that decides it.
+        audience: For each neighbour, the agent's own variables that the neighbour reads.
     """
 
     model: Model
     ids: list[int]
     own: dict[int, Domain]
-    # For each entry, the agents that hold it. It is private if that is this one alone.
     holders: list[tuple[str, ...]] = field(default_factory=list)
-    # The owner of each variable, and for each neighbour the own variables that it reads.
     owners: list[str] = field(default_factory=list)
     audience: dict[str, list[int]] = field(default_factory=dict)
 
@@ -41,7 +47,14 @@ class Part:
         entries: Sequence[Entry],
         also: Iterable[int] = (),
     ) -> Part:
-        """The part that decides `own`, and reads the entries' variables and `also` these."""
+        """Cut a part out of a model. Variables are given by their indices in the whole model.
+
+        Args:
+            structure: The whole model's structure, as `run.structure` gives it.
+            own: The variables that the agent decides.
+            entries: The entries that it holds. It reads all their variables.
+            also: More variables that it reads.
+        """
         whole, own = structure.model, set(own)
         read = sorted(own.union(also, *(entry.scope.tolist() for entry in entries)))
         model = whole.blank()
@@ -53,10 +66,12 @@ class Part:
 
     @cached_property
     def scorer(self) -> Scorer:
+        """The scorer for the part's model."""
         return Scorer(self.model)
 
     @cached_property
     def local(self) -> dict[int, int]:
+        """For each variable's index in the whole model, its local index."""
         return {index: i for i, index in enumerate(self.ids)}
 
     def first_values(self, whole: Values | None = None) -> Values:
@@ -67,11 +82,11 @@ class Part:
         return values
 
     def told(self, values: Values, variables: Iterable[int]) -> dict[int, int]:
-        """These variables' values, as a message names them."""
+        """The `values` of these local `variables` for a message: by index in the whole model."""
         return {self.ids[i]: values.item(i) for i in variables}
 
     def having(self, values: Values, told: Mapping[int, int]) -> Values:
-        """A copy of `values` with what a message says of the part's variables."""
+        """A copy of the local `values`, updated with what a message has `told` of its variables."""
         values = values.copy()
         for index, value in told.items():
             if index in self.local:
@@ -79,7 +94,7 @@ class Part:
         return values
 
     def score(self, values: Values, positions: Iterable[int]) -> tuple[int, ...]:
-        """The hard violation and each level's cost, of the entries at these positions."""
+        """The hard violation and each level's cost of the entries at `positions`, for `values`."""
         scorer, score = self.scorer, [0] * (1 + len(self.model.levels))
         for i in positions:
             amount = scorer.entries[i].constraint.violation(values)

@@ -33,7 +33,7 @@ class Partition:
 
     @property
     def graph(self) -> nx.Graph[str]:
-        """The agents as a networkx graph. An edge joins two if one reads a variable of the other."""
+        """A networkx graph of the agents. An edge joins two if one reads the other's variable."""
         import networkx as nx
 
         graph: nx.Graph[str] = nx.Graph()

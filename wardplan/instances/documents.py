@@ -26,11 +26,18 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 @dataclass
 class Document:
-    """What a reader made of a file. `own_keys` is False where the file has no such keys.
+    """What a reader made of a file: the data, and where in the file each part of it was.
 
-    A part's place is in `lines`, or for a table in `cells`, with its file. `faults` are those that
-    were met in reading, to be raised with any that validation finds. `notes` are doubts that
-    do not stop the reading.
+    Attributes:
+        tree: The data, as dicts and lists.
+        lines: The line of each part, by its path.
+        own_keys: Whether the file itself has the tree's keys. If not, messages leave them out.
+        cells: For a table, the file and cell of each part, by its path.
+        faults: Faults met in reading, to be raised with any that validation finds.
+        notes: Doubts that do not stop the reading.
+        fixes: What to advise if validation finds fault with a part, where the reader knows better.
+        date_order: "day-first" or "month-first", if the file says.
+        numbers_days: Whether the format numbers days from 0, even where the problem has dates.
     """
 
     tree: Any
@@ -39,14 +46,12 @@ class Document:
     cells: dict[KeyPath, tuple[str, str]] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     notes: list[Fault] = field(default_factory=list)
-    # What to advise if validation finds fault with a part, where the reader knows better.
     fixes: dict[KeyPath, str] = field(default_factory=dict)
     date_order: str | None = None
-    # The format numbers days from 0, even where the problem has dates.
     numbers_days: bool = False
 
     def locate(self, fault: Fault) -> Fault:
-        """The fault with the line or cell of the part that it is about."""
+        """`fault`, with the line or cell of the part that it is about."""
         fault = replace(fault, fix=self.fixes.get(fault.path, fault.fix))
         prefixes = [fault.path[:n] for n in range(len(fault.path), 0, -1)]
         if found := next((self.cells[p] for p in prefixes if p in self.cells), None):
@@ -56,7 +61,7 @@ class Document:
 
 
 def warn(notes: Iterable[Fault]) -> None:
-    """Give each note as an InputWarning; of many with the same fix, only the first dozen."""
+    """Issue each of the `notes` as an InputWarning; of many with the same fix, only a dozen."""
     alike: dict[str, list[Fault]] = {}
     for note in dict.fromkeys(notes):
         alike.setdefault(note.fix, []).append(note)
@@ -73,7 +78,7 @@ def _at(line: int, problem: str, fix: str = "") -> InputError:
 
 
 def parse(text: str) -> Document:
-    """YAML or JSON as a document. Raises InputError, with the line, for text that is neither."""
+    """Read YAML or JSON `text` as a document. Other text raises InputError, with the line."""
     # Text pasted from a page or a word processor brings no-break spaces where YAML needs spaces.
     text = re.sub(r"(?m)(?:^|(?<=[:,-]))[ \xa0]+", lambda match: " " * len(match[0]), text)
     if text.lstrip().startswith("{"):
@@ -168,7 +173,7 @@ class _Reader:
 
 
 def to_json(tree: dict[str, Any]) -> str:
-    """JSON with one line for each item of a long list, which is kind to readers and to diffs."""
+    """`tree` as JSON text, with one line for each object in a list, which keeps diffs readable."""
 
     def show(value: Any) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):

@@ -17,6 +17,7 @@ from pathlib import Path
 from wardplan.core.errors import Fault, InputError, InputWarning
 
 PathLike = str | os.PathLike[str]
+"""A file's path, as text or as an object."""
 
 MOST_BYTES = 64 * 2**20
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
@@ -57,7 +58,16 @@ def read_bytes(path: PathLike, most: int = MOST_BYTES + 1) -> bytes:
 
 
 def read_text(path: PathLike, encoding: str | None = None, *, may_be_empty: bool = False) -> str:
-    """The file's text with plain line ends and composed accents, whatever saved it."""
+    """Read a text file, with plain line ends and composed accents whatever program saved it.
+
+    Args:
+        path: The file.
+        encoding: Its encoding; by default that is detected.
+        may_be_empty: Whether to accept a file with nothing in it.
+
+    Raises:
+        InputError: If the file cannot be read, is not text, or is empty.
+    """
     raw = read_bytes(path)
     encoding = encoding or _encoding(raw, path)
     try:

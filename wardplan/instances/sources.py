@@ -32,7 +32,12 @@ _LOOKS_NATIVE = re.compile(r"""\A\s*[{\[]|\bwardplan["']?\s*:""")
 
 @contextmanager
 def faults_in(path: PathLike, document: Document | None = None) -> Iterator[None]:
-    """Give each fault raised inside its file and place, and raise the document's own with them."""
+    """A `with` block in which each InputError is given its file, and its line or cell.
+
+    Args:
+        path: The file that is being read or written.
+        document: What was read from it. Its own `faults` are raised too, at the end of the block.
+    """
     document, raised = document or Document(None), list[Fault]()
     try:
         yield

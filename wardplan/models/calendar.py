@@ -16,6 +16,7 @@ from wardplan.models.data import parse_date
 from wardplan.models.selection import Selection, combine, words
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+"""The days of the week as files name them, Monday first."""
 _LONG_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _KINDS = ("weekdays", "weekends", "holidays")
 # A period with no dates starts on a Monday; this one stands in for it.
@@ -28,12 +29,21 @@ def _day_label(value: Any) -> Any:
 
 
 DayLabel = Annotated[int | dt.date, BeforeValidator(_day_label)]
+"""The field type for a day: a date, or in a period with no dates a number from 0."""
 
 
 @dataclass(frozen=True, order=True)
 class Day:
-    """`index` counts from 0, and is negative in the history. `id` is the date, or without dates
-    the index. `weekday` is "mon" to "sun"."""
+    """One day of a `Calendar`. Days sort by time.
+
+    Attributes:
+        index: Its offset from the start of the period, which is negative in the history.
+        id: How files name it: its date, or its index if the period has no dates.
+        date: Its date. A period with no dates is given some, starting on a Monday.
+        weekday: "mon" to "sun".
+        is_weekend: Whether it is one of the calendar's weekend days.
+        is_holiday: Whether it is one of the calendar's holidays.
+    """
 
     index: int
     id: dt.date | int
@@ -50,6 +60,19 @@ class Day:
 
 
 class Calendar:
+    """The days of a planning period, and the words that select them.
+
+    Args:
+        start: The first date. With None the days are numbered from 0, and day 0 is a Monday.
+        length: The number of days.
+        weekend: The weekdays that count as the weekend.
+        holidays: The dates of public holidays.
+
+    Attributes:
+        days: The days of the period, in order.
+        dated: Whether the period has real dates.
+    """
+
     def __init__(
         self,
         start: dt.date | None,
@@ -70,11 +93,17 @@ class Calendar:
         return Day(index, label, date, weekday, weekday in self.weekend, date in self.holidays)
 
     def at(self, index: int) -> Day:
-        """The day at any offset from the start, inside the period or not."""
+        """The day that is `index` days from the start, whether or not it is in the period."""
         return self.days[index] if 0 <= index < len(self.days) else self._make(index)
 
     def day(self, day: Any, *path: str | int, past: int = 0) -> Day:
-        """A day of the period, or of the `past` days before it, given as a date or index."""
+        """Look up one day, or raise InputError if it is outside the period.
+
+        Args:
+            day: A `Day`, a date or an index; the last two may be text.
+            *path: The keys at which a fault is reported.
+            past: How many days before the period are accepted too.
+        """
         index = day.index if isinstance(day, Day) else day
         if not hasattr(index, "__index__"):
             index = self._index(str(day), path)
@@ -96,7 +125,19 @@ class Calendar:
             raise InputError(Fault(f"{text!r} is not a day", fix, path)) from None
 
     def select(self, selection: Selection, *, past: int = 0) -> tuple[Day, ...]:
-        """Days by date, range (`a..b`), weekday or kind, reaching `past` days into history."""
+        """The days that a selection names, in order.
+
+        Args:
+            selection: A date or index, a weekday, a range such as `mon..fri` or
+                `2027-03-01..2027-03-07`, "weekdays", "weekends" or "holidays"; or a list of these,
+                in which "not X" takes X away. None is every day.
+            past: How many days before the period may be selected too.
+
+        Example:
+            ```python
+            calendar.select(["weekdays", "not holidays"])
+            ```
+        """
         if isinstance(selection, int | range | list):
             items = [selection] if isinstance(selection, int) else selection
             selection = [self.day(item) if isinstance(item, int) else item for item in items]
@@ -137,7 +178,10 @@ class Calendar:
             yield Fault(problem, fix, ("holidays",))
 
     def weekends(self, past: int = 0) -> list[tuple[Day, ...]]:
-        """Each run of weekend days, cut short where the known days end."""
+        """Each run of weekend days in the period and the `past` days before it.
+
+        A weekend is cut short where those days begin or end.
+        """
         runs: list[list[Day]] = []
         for day in self.select("weekends", past=past):
             if runs and runs[-1][-1].index == day.index - 1:
@@ -147,7 +191,14 @@ class Calendar:
         return [tuple(run) for run in runs]
 
     def spans(self, per: str, window_days: int | None = None) -> Sequence[range]:
-        """Whole weeks, months or rolling windows that touch the period, as ranges of indices."""
+        """The whole weeks, months or rolling windows that touch the period, as ranges of indices.
+
+        A range may reach outside the period. Weeks start on Monday.
+
+        Args:
+            per: "week" or "month". Anything else gives the period itself.
+            window_days: The length of a rolling window. If it is given, `per` is ignored.
+        """
         length = len(self.days)
         if window_days:
             return [range(i, i + window_days) for i in range(1 - window_days, length)]

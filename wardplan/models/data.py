@@ -40,7 +40,20 @@ class _FaultsOnCall(ModelMetaclass):
 
 
 class Data(BaseModel, metaclass=_FaultsOnCall):
-    """Immutable, and strict about keys: a misspelt one must not be dropped in silence."""
+    """The base class of a problem's data: a pydantic model that is immutable and refuses unknown
+    keys.
+
+    Bad values raise `InputError`, whether they come from a file or from Python. A field that is
+    given as None takes its default.
+
+    Example:
+        ```python
+        class Chair(Data):
+            id: Id
+            tags: Terms = ()
+            opens: Clock
+        ```
+    """
 
     model_config = ConfigDict(
         extra="forbid",
@@ -60,7 +73,14 @@ class Data(BaseModel, metaclass=_FaultsOnCall):
         return given
 
     def doubts(self, setting: Setting) -> Iterator[Fault]:
-        """Notes on values that are valid but may not be what was meant. Paths start here."""
+        """Notes on values that are valid but may not be what was meant. Override it to add some.
+
+        Args:
+            setting: What the values are judged against, such as the period.
+
+        Returns:
+            Faults whose paths start at this object.
+        """
         return iter(())
 
 
@@ -74,6 +94,7 @@ _CLOCK = re.compile(r"(\d{1,2})(?:[:.](\d\d)(?::00)?)?\s*(?:([ap])\.?m\.?)?", re
 
 
 def parse_clock(value: Any) -> Any:
+    """`value`, such as "07:30", "7.30" or "7 pm", as a time. Raises ValueError if it is not one."""
     if isinstance(value, time):
         return value
     match = _CLOCK.fullmatch(str(value).strip())
@@ -100,7 +121,10 @@ DATE_ORDERS = "day-first", "month-first"
 
 
 def parse_date(value: Any) -> Any:
-    """A date with the year first or the month in words, since 01/03/2027 could be two days."""
+    """`value` as a date. Raises ValueError if it is not one.
+
+    The year must come first or the month be in words, since 01/03/2027 could be either of two days.
+    """
     text = str(value).strip()
     worded = filter(None, (form.fullmatch(text) for form in _WORDED_DATES))
     if match := re.fullmatch(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})(?:[ T]00:00(?::00)?)?", text):
@@ -135,36 +159,69 @@ def _zone(name: str) -> str:
 
 
 Many = Annotated[tuple[T, ...], BeforeValidator(_several)]
+"""The field type for a list, as in `Many[Id]`. One item may stand for a list of one."""
 Id = Annotated[str, Field(min_length=1)]
+"""The field type for an id: text that is not empty."""
 Terms = Many[Annotated[Id, BeforeValidator(str)]]
+"""The field type for a selection: one or several ids, tags or other words."""
 Amount = Annotated[int, Field(ge=0, le=10**6)]
+"""The field type for a whole number from 0 to a million."""
 Minutes = Annotated[int, Field(ge=1, le=10**6)]
+"""The field type for a duration in whole minutes, at least 1."""
 Hours = Annotated[float, Field(ge=0, le=10**6)]
+"""The field type for a number of hours, 0 or more, which may have a fraction."""
 Weight = Annotated[float, Field(ge=0, le=10**9)]
+"""The field type for a soft rule's weight, 0 or more."""
 Date = Annotated[date, BeforeValidator(parse_date)]
+"""The field type for a date; see `parse_date`."""
 Clock = Annotated[time, BeforeValidator(parse_clock), PlainSerializer(lambda t: f"{t:%H:%M}")]
+"""The field type for a time of day; see `parse_clock`."""
 Zone = Annotated[str, AfterValidator(_zone)]
+"""The field type for an IANA time zone, such as "Europe/London"."""
 
 
 def minutes(hours: float) -> int:
+    """`hours` as the nearest whole number of minutes."""
     return round(hours * 60)
 
 
 def elapsed_minutes(moment: datetime, zone: str | None) -> int:
-    """A local time as minutes on a clock that never changes, so differences are elapsed time."""
+    """A local time as minutes on a clock that never changes, so differences are elapsed time.
+
+    Args:
+        moment: The local date and time.
+        zone: Its IANA time zone. With None there are no clock changes.
+    """
     offset = moment.replace(tzinfo=ZoneInfo(zone)).utcoffset() if zone else None
     local = moment.toordinal() * 1440 + moment.hour * 60 + moment.minute
     return local - (int(offset.total_seconds()) // 60 if offset else 0)
 
 
 def unknown(what: str, given: object, known: Iterable[object], *path: str | int) -> InputError:
+    """The error to raise for a name that is not defined. It suggests the closest one.
+
+    Args:
+        what: The kind of thing, such as "room".
+        given: The name that was given.
+        known: The names that exist.
+        *path: The keys at which the fault is reported.
+    """
     return InputError(Fault(f"there is no {what} {str(given)!r}", suggest(given, known), path))
 
 
 class RuleData(Data):
-    """An item of a rule catalogue. It is hard unless it has a `weight`."""
+    """The base class of a catalogue's rules: those that a file can state as data.
 
-    # A rule that `informs` changes what those that are `derived` mean, in whatever order they come.
+    A subclass adds its own fields, and a method `constraints(problem)` that yields constraints.
+
+    Attributes:
+        name: The rule's name in ward language.
+        weight: The cost for each unit of violation. Without one the rule is hard.
+        level: A soft rule's priority level; 1 is the most important.
+        informs: Set on a class whose rules change the meaning of the `derived` rules.
+        derived: Set on a class whose rules must be applied again when one that `informs` is added.
+    """
+
     informs: ClassVar[bool] = False
     derived: ClassVar[bool] = False
 
@@ -179,6 +236,13 @@ class RuleData(Data):
 
 
 def check_limits(low: float | None, high: float | None, names: str = "min or max") -> None:
+    """For a validator: raise ValueError unless there is a limit, and the limits are in order.
+
+    Args:
+        low: The lower limit, or None.
+        high: The upper limit, or None.
+        names: What the message calls the two fields.
+    """
     if low is None and high is None:
         raise ValueError(f"Give {names}, or both")
     if low is not None and high is not None and low > high:

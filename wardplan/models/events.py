@@ -18,18 +18,31 @@ if TYPE_CHECKING:
 
 
 BEGUN = "Already begun"
+"""The name of the rule with which a repair holds what has already begun."""
 Key = TypeVar("Key")
 
 
 class Events(Data):
-    """What has changed. All that began before `now` stays as it is."""
+    """The base class of an events file's schema. A subclass narrows the type of `events`.
+
+    Attributes:
+        now: The present moment. Whatever began before it stays as it is.
+        events: What has happened.
+    """
 
     now: Now | None = None
     events: tuple[Any, ...] = ()
 
 
 def now_in_minutes(events: Events, timeline: Timeline, *, minutes_in_a_number: int = 1) -> int:
-    """In a period with no dates `now` is a number, of minutes or of days."""
+    """The events' `now` in minutes from the start of the period, or 0 if they have none.
+
+    Args:
+        events: The events.
+        timeline: The period's timeline.
+        minutes_in_a_number: In a period with no dates `now` is a number. Give 1 if it counts
+            minutes, and 1440 if it counts days.
+    """
     if events.now is None:
         return 0
     return timeline.minute(events.now, "now") * (
@@ -38,7 +51,15 @@ def now_in_minutes(events: Events, timeline: Timeline, *, minutes_in_a_number: i
 
 
 def really_begun(now: int, planned: Iterable[tuple[Key, Span, Sequence[Hashable]]]) -> set[Key]:
-    """What was to start before now, unless an overrun still held something that it needs."""
+    """Find what has begun: what was to start before now, unless an overrun has kept it waiting.
+
+    Args:
+        now: The present minute.
+        planned: For each activity: a key, its start and end, and the resources that it needs.
+
+    Returns:
+        The keys of the activities that have begun.
+    """
     begun, free_from = set(), dict[Hashable, int]()
     for key, (start, end), needs in sorted(planned, key=lambda item: item[1]):
         waits = start >= now or any(free_from.get(need, start) > start for need in needs)
@@ -50,20 +71,28 @@ def really_begun(now: int, planned: Iterable[tuple[Key, Span, Sequence[Hashable]
 
 
 def id_taken(name: str) -> InputError:
+    """The error to raise when an event adds something whose id, `name`, is already in use."""
     return InputError(Fault(f"the id {name!r} is taken", "Choose another.", ("id",)))
 
 
 def too_late_to_cancel() -> InputError:
+    """The error to raise when an event cancels something that has begun."""
     return InputError(Fault("it has begun, so it cannot be cancelled", "Check `now`."))
 
 
 class Loss(Data):
-    """Something is away: by default from now, and for good."""
+    """The base class of events that make something unavailable, such as a closed room.
+
+    Attributes:
+        start: When the loss begins; by default now.
+        end: When it ends; by default never.
+    """
 
     start: Moment | None = None
     end: Moment | None = None
 
     def period(self, timeline: Timeline, now: int) -> Period:
+        """The time of the loss on `timeline`, given the minute `now`. Notes one with no effect."""
         period = Period(
             start=timeline.label(now) if self.start is None else self.start, end=self.end
         )
@@ -76,9 +105,12 @@ class Loss(Data):
 
 @dataclass(frozen=True)
 class Disturbance:
-    """A problem after events, with the old schedule in its terms.
+    """A problem after events, with the old schedule in its terms. `Problem.disturb` gives one.
 
-    The `fresh` variables had no value, so giving them one changes nothing.
+    Attributes:
+        problem: The changed problem.
+        previous: The old schedule, as a value for each of that problem's variables.
+        fresh: The variables that had no value before, so that giving them one is no change.
     """
 
     problem: Problem[Any]

@@ -27,13 +27,22 @@ __all__ = [
     "spread",
 ]
 
-# Tints of the palette of Okabe and Ito, which people with colour blindness can tell apart. Nothing
-# is said by colour alone.
 COLOURS = "#9fd3f2", "#f5cf7a", "#c9b3dd", "#8fd6bf", "#f7f1a0", "#f0b394", "#b9c4cf", "#e8c0d6"
+"""Tints of the palette of Okabe and Ito, which people with colour blindness can tell apart.
+
+A figure should say nothing by colour alone.
+"""
 
 
 class Cell(NamedTuple):
-    """In `place`, None says that a violation here must not name that key."""
+    """A piece of text in a figure: a cell of a grid, a heading, or a bar's label.
+
+    Attributes:
+        text: What it shows.
+        colour: Its background, such as one of `COLOURS`.
+        place: Ties it to the violations and changes at that place, which the report marks on it. A
+            key whose value is None matches only those that do not name that key.
+    """
 
     text: str | float
     colour: str = ""
@@ -42,6 +51,15 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Line:
+    """One line of a `Grid`.
+
+    Attributes:
+        head: The heading at its left, such as a person's id.
+        name: Text to show beside the heading, such as the person's name.
+        cells: A cell for each column.
+        totals: A value for each of the grid's `totals`.
+    """
+
     head: Cell
     name: str
     cells: Sequence[Cell]
@@ -50,8 +68,17 @@ class Line:
 
 @dataclass(frozen=True)
 class Grid:
-    """Lines by columns, which are days or any labels. `across` says what a line is, and `footers`
-    are lines of totals."""
+    """A figure of lines by columns, such as a roster of people by days.
+
+    Attributes:
+        title: The figure's heading.
+        across: What a line stands for, such as "Person".
+        columns: Days, or any labels.
+        lines: The lines.
+        totals: The headings of the columns of totals at the right.
+        footers: Lines of totals at the bottom.
+        legend: The colour of each thing that has one, by name.
+    """
 
     title: str
     across: str
@@ -63,6 +90,15 @@ class Grid:
 
 
 class Bar(NamedTuple):
+    """One bar of a `Gantt` chart.
+
+    Attributes:
+        start: When it starts.
+        end: When it ends.
+        cell: Its label, colour and place.
+        detail: More to say about it than fits on the bar.
+    """
+
     start: int
     end: int
     cell: Cell
@@ -71,7 +107,20 @@ class Bar(NamedTuple):
 
 @dataclass(frozen=True)
 class Gantt:
-    """Times are minutes of the `timeline`, or with None plain numbers."""
+    """A Gantt chart: bars over time, in a lane for each room, person or the like.
+
+    Attributes:
+        title: The figure's heading.
+        timeline: The timeline whose minutes the bars count, or None for plain numbers.
+        lanes: Each lane's heading and bars; see the function `lanes`.
+        legend: The colour of each thing that has one, by name.
+
+    Example:
+        ```python
+        bars = [("Chair 1", Bar(540, 600, Cell("P1", place={"patient": "P1"})))]
+        Gantt("Chairs", timeline, lanes("chair", ["Chair 1", "Chair 2"], bars))
+        ```
+    """
 
     title: str
     timeline: Timeline | None
@@ -81,6 +130,15 @@ class Gantt:
 
 @dataclass(frozen=True)
 class Table:
+    """A figure that is a plain table.
+
+    Attributes:
+        title: The figure's heading.
+        header: The columns' headings.
+        rows: The rows, each with a value for each column.
+        places: If given, each row's place, which ties it to the violations and changes there.
+    """
+
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
@@ -89,7 +147,13 @@ class Table:
 
 @dataclass(frozen=True)
 class Profile:
-    """The load on a resource over time. Each of the `steps` is a moment and the load from then."""
+    """A figure of the load on a resource over time.
+
+    Attributes:
+        title: The figure's heading.
+        steps: Pairs of a moment and the load from then on.
+        capacity: The most that the resource can take.
+    """
 
     title: str
     steps: Sequence[tuple[int, int]]
@@ -97,16 +161,24 @@ class Profile:
 
 
 Figure = Grid | Gantt | Profile | Table
+"""Anything that `Problem.figures` may give."""
 
 
 def palette(names: Iterable[str]) -> dict[str, str]:
+    """A colour for each of the `names`, as a legend takes them. Colours repeat after eight."""
     return {name: COLOURS[i % len(COLOURS)] for i, name in enumerate(dict.fromkeys(names))}
 
 
 def lanes(
     key: str, names: Iterable[str], bars: Iterable[tuple[Any, Bar]]
 ) -> list[tuple[Cell, list[Bar]]]:
-    """A lane for each of the names that has a bar."""
+    """Sort bars into the lanes of a `Gantt` chart. A lane with no bar is left out.
+
+    Args:
+        key: The key by which a place names a lane, such as "room".
+        names: The lanes' names, in order.
+        bars: Pairs of a lane's name and a bar. A bar whose lane is None is dropped.
+    """
     found: dict[str, list[Bar]] = {name: [] for name in names}
     for name, bar in bars:
         if name is not None:
@@ -115,7 +187,12 @@ def lanes(
 
 
 def spread(title: str, measures: Mapping[str, Sequence[float]]) -> Table:
-    """How evenly each measure is shared."""
+    """A table of how evenly things are shared: each measure's least, mean, most and range.
+
+    Args:
+        title: The table's heading.
+        measures: By the name of each measure, such as "Nights", everyone's value of it.
+    """
     rows = [
         [name, min(x), round(fmean(x), 1), max(x), round(max(x) - min(x), 2)]
         for name, x in measures.items()

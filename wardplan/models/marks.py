@@ -18,10 +18,13 @@ if TYPE_CHECKING:
 
 @dataclass
 class Setting:
-    """What a value is judged against.
+    """What `doubts` methods judge a value against.
 
-    `daily_spans` has every stretch from one clock time to another in the data, in minutes from
-    midnight. With `abstract_time`, a minute is only a unit, as in a job shop.
+    Attributes:
+        timeline: The problem's period, if it has one.
+        abstract_time: Whether a minute is only a unit, as in a job shop, so any length is likely.
+        daily_spans: Every stretch from one clock time to another in the data, in minutes from
+            midnight.
     """
 
     timeline: Timeline | None = None
@@ -30,18 +33,30 @@ class Setting:
 
 
 class Mark(ABC):
-    """Finds doubts about the values of one field."""
+    """The base class of annotations that give notes on a field's values, and never refuse one.
+
+    A mark on a list holds for each item, and on a mapping for each key.
+
+    Example:
+        ```python
+        class Treatment(Data):
+            minutes: Annotated[Minutes, InMinutes(hours_up_to=4)]
+        ```
+    """
 
     @abstractmethod
     def doubts(self, value: Any, row: Any, setting: Setting) -> Iterator[Fault]:
-        """Doubts about one value of `row`. Their path is filled in by the caller."""
+        """Notes on one `value` of the object `row`, given `setting`. The caller adds their path."""
 
 
 @dataclass(frozen=True)
 class Name:
-    """Free text that is matched with the other names of its `kind`, so should be spelt like them.
+    """Marks a field of free text that is matched with other names, so should be spelt like them.
 
-    A name that a field `defines` gets a note if no other field of the kind has it.
+    Attributes:
+        kind: What it names, such as "ward". Fields of the same kind are compared.
+        defines: Whether this field introduces the name. If so, a name that no other field of the
+            kind has gets a note.
     """
 
     kind: str
@@ -50,7 +65,12 @@ class Name:
 
 @dataclass(frozen=True)
 class InMinutes(Mark):
-    """Minutes. A value from 1 to `hours_up_to` may be hours, and one above `most` is unlikely."""
+    """Marks a field of minutes, so that a value which looks like another unit gets a note.
+
+    Attributes:
+        hours_up_to: A value from 1 to this may have been meant as hours.
+        most: A value above this is unlikely.
+    """
 
     hours_up_to: int
     most: int | None = None
@@ -67,7 +87,11 @@ class InMinutes(Mark):
 
 @dataclass(frozen=True)
 class InHours(Mark):
-    """Hours. A value above `most` may be minutes."""
+    """Marks a field of hours, so that a value which looks like minutes gets a note.
+
+    Attributes:
+        most: A value above this may have been meant as minutes.
+    """
 
     most: float
 
@@ -79,7 +103,13 @@ class InHours(Mark):
 
 @dataclass(frozen=True)
 class InPeriod(Mark):
-    """A moment that makes no sense `before` the period, or `after` it. Each says what follows."""
+    """Marks a moment that gets a note if it lies outside the period.
+
+    Attributes:
+        before: What follows if it is before the period, such as "it cannot be met". If this is
+            empty, there is no note.
+        after: Likewise, what follows if it is after the period.
+    """
 
     before: str = ""
     after: str = ""

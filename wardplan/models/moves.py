@@ -12,27 +12,34 @@ from wardplan.core.variables import Var
 
 
 class Gets(IntEnum):
-    """The value that a move tries first for a variable. Any other that has room comes second."""
+    """The value that a `Move` tries first for a variable. Any other that has room comes second."""
 
     SAME = 0
+    """The value that it has."""
     ANY = 1
-    # One that is a few steps from its own.
+    """Any value."""
     NEAR = 2
-    # The one that the move's other item had.
+    """A value that is a few steps from its own."""
     THEIRS = 3
-    # That of some item whose first variable has the same value, by choice one of its own family.
+    """The value that the move's other item had."""
     ALIKE = 4
+    """That of an item whose first variable has the same value, preferably in its own family."""
     IDLE = 5
-    # The one in the schedule that is being repaired.
+    """The value of an item that is left out."""
     OLD = 6
+    """Its value in the schedule that is being repaired."""
 
 
 class Need(NamedTuple):
-    """Room that an item needs in a tally. A move passes over the places that lack it.
+    """Room that an item needs in a tally, such as a bed. A move skips the places that lack it.
 
-    The item adds `amount` to `length` cells, from the column that is its first value. The row is
-    the value of its variable number `by`, less 1; if `by` is 0 it is the first. `most` has each
-    cell's limit.
+    Attributes:
+        tally: The totals that the item adds to.
+        by: Which of the item's variables chooses the row, which is that variable's value less 1.
+            With 0, the row is always the first.
+        length: How many cells it adds to. The value of its first variable is the first column.
+        amount: What it adds to each cell.
+        most: Each cell's limit, by row and column.
     """
 
     tally: Tally
@@ -43,6 +50,13 @@ class Need(NamedTuple):
 
 
 class Item(NamedTuple):
+    """One thing that a `Move` can change, such as a patient.
+
+    Attributes:
+        variables: Its variables, in the same order as in every other item.
+        needs: The room that it needs wherever it goes.
+    """
+
     variables: Sequence[Var]
     needs: Sequence[Need] = ()
 
@@ -51,7 +65,9 @@ class Item(NamedTuple):
 class Items:
     """Things that each have the same few variables, such as a day, a room and a theatre.
 
-    `idle` are the values of one that is left out. It has all of them, or none.
+    Attributes:
+        families: The items, in groups of related ones.
+        idle: The values of an item that is left out. An item has all of them, or none.
     """
 
     families: Sequence[Sequence[Item]]
@@ -60,10 +76,20 @@ class Items:
 
 @dataclass(frozen=True)
 class Move:
-    """One item gets `first`. With a `partner`, another item gets that.
+    """A kind of change that annealing should try. See `Stage`.
 
-    The partner is not idle. Its first value is `within` so much of the item's new one, and if
-    `related` it is of the same family. With `or_idle` it is left out if it finds no place.
+    Attributes:
+        items: The items, of which the move picks one.
+        weight: How often to try this move, relative to the others.
+        first: The value that each of that item's variables gets.
+        partner: If given, a second item that is not idle is picked, and its variables get these.
+        within: The most by which the partner's first value may differ from the item's new one.
+        related: Whether the partner must be of the same family.
+        or_idle: Whether the partner is left out if it finds no place.
+        together: Whether the rest of the family follow, if they agreed with the item on the first
+            variable and on the variables that move.
+        along: The change of the first variable is repeated, at the same positions, in up to so many
+            families before and after.
     """
 
     items: Items
@@ -73,8 +99,5 @@ class Move:
     within: int | None = None
     related: bool = False
     or_idle: bool = False
-    # The rest of the family follow, if they agreed with it on the first variable and on what moves.
     together: bool = False
-    # The change of the first variable is repeated, at the same places, in up to so many families
-    # before and after.
     along: int = 0

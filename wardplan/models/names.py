@@ -18,7 +18,10 @@ _PARTS = re.compile(r"0*(\d+)|([^\W\d_]|[^\x00-\xbf\u2000-\u206f\u2212\ufeff])")
 
 
 def plain(name: str) -> str:
-    """The name without case, accents, punctuation, spaces or leading zeros. 1.2 is still not 12."""
+    """`name` without case, accents, punctuation, spaces or leading zeros, to compare spellings.
+
+    Separate numbers stay separate, so "1.2" is not the same as "12".
+    """
     text = _ACCENTS.sub("", unicodedata.normalize("NFKD", name)).casefold()
     return "".join(letter or f"{number}." for number, letter in _PARTS.findall(text)) or name
 
@@ -39,7 +42,14 @@ def misspelt(kind: str, places: Places, trusted: Collection[str] = ()) -> Iterat
 
 
 def unused(kind: str, places: Places, fix: str, by: str = "nothing") -> Iterator[Fault]:
-    """One note for all these names, at the first of them."""
+    """One note for all the names that nothing uses, placed at the first of them.
+
+    Args:
+        kind: What the names are, such as "tag".
+        places: Each unused name, with the paths at which it is written.
+        fix: What to do about it.
+        by: The subject of the message, as in "no rule" uses the tag.
+    """
     if names := list(places):
         what = f"the {kind} {names[0]!r}"
         others = f", nor {listed([repr(name) for name in names[1:]])}" if names[1:] else ""
@@ -47,7 +57,7 @@ def unused(kind: str, places: Places, fix: str, by: str = "nothing") -> Iterator
 
 
 def repeated(values: Iterable[tuple[object, KeyPath]]) -> Iterator[tuple[object, KeyPath]]:
-    """Each value that came before, with its place."""
+    """Those of `values`, which are pairs of a value and its path, whose value came before."""
     seen = set()
     for value, path in values:
         if value in seen:
@@ -56,7 +66,12 @@ def repeated(values: Iterable[tuple[object, KeyPath]]) -> Iterator[tuple[object,
 
 
 def namesakes(rows: Sequence[Any], key: str) -> Iterator[Fault]:
-    """A note for each row that has the `name` of an earlier one: it may be one person twice."""
+    """A note for each row that has the `name` of an earlier one: it may be one person twice.
+
+    Args:
+        rows: Objects with an `id` and a `name`.
+        key: The key of their list in the data.
+    """
     first: dict[str, Any] = {}
     for position, row in enumerate(rows):
         if row.name and (other := first.setdefault(plain(row.name), row)) is not row:

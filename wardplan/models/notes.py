@@ -41,7 +41,10 @@ def holding_notes() -> Iterator[Held]:
 
 
 def note(fault: Fault) -> None:
-    """Say that input is accepted but doubtful. `collect` places it as it places an error."""
+    """Report `fault` as a doubt about input that is accepted. It becomes an `InputWarning`.
+
+    Inside `collect`, it is given its place in the data just as an error is.
+    """
     if gathered := held():
         gathered.notes.append(fault)
     else:
@@ -70,6 +73,6 @@ def _place(fault: Fault, first: Fault) -> str:
 
 
 def listed(texts: Sequence[str], between: str = ", ") -> str:
-    """The first few texts, and how many more there are."""
+    """The first six `texts` joined by `between`, followed by how many more there are."""
     more = len(texts) - _MOST_LISTED
     return between.join(texts[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")

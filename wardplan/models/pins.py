@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def pin_value(problem: Problem[Any], var: Var, value: int) -> None:
-    """Pin a variable, with a message in the schedule's own words."""
+    """Pin `var` to `value` in the model of `problem`, with a message in the schedule's words."""
     problem.model.pin(var, value, says=f"must stay {problem.show(var, value)}")
 
 

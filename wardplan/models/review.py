@@ -108,7 +108,7 @@ def review_events(problem: Problem[Any], events: Data, gathered: Held) -> list[F
 
 
 def words_in_rules(problem: Problem[Any]) -> set[str]:
-    """The strings in the code of the problem's Python rules. A name among them counts as used."""
+    """The strings in the code of the Python rules of `problem`. Names among them count as used."""
     return words_in(rule.function for rule in problem.rules if isinstance(rule, Rule))
 
 

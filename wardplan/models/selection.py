@@ -11,11 +11,12 @@ from wardplan.models.notes import held
 
 T = TypeVar("T")
 
-# An id, a tag or an object; several of them; or None for all. "not X" takes X away.
 Selection = Any
+"""An id, a tag or an object; several of them; or None for all. "not X" takes X away."""
 
 
 def words(selection: Selection) -> tuple[str, ...]:
+    """The terms of `selection` as text. An object stands for its id."""
     if (
         isinstance(selection, str)
         or hasattr(selection, "id")
@@ -28,14 +29,32 @@ def words(selection: Selection) -> tuple[str, ...]:
 def combine(
     terms: Sequence[str], find: Callable[[str], Iterable[T]], everything: Iterable[T]
 ) -> set[T]:
-    """What the plain terms name, less what the "not" terms name."""
+    """Work out a selection: what its plain terms name, less what its "not" terms name.
+
+    Args:
+        terms: The terms, as `words` gives them.
+        find: Gives the things that one term names.
+        everything: What to take away from, if there are only "not" terms.
+    """
     plain = [term for term in terms if not term.startswith("not ")]
     chosen = {x for term in plain for x in find(term)} if plain or not terms else set(everything)
     return chosen.difference(*(find(term[4:].strip()) for term in terms if term not in plain))
 
 
 class Directory(Generic[T]):
-    """Things with an `id` and perhaps `tags`. `key` is where faults point in a rule's data."""
+    """Looks up people, rooms and the like by id or tag.
+
+    Args:
+        items: Objects with an `id`, and perhaps `tags`.
+        what: What messages call one of them, such as "person".
+        key: The key in a rule's data at which a bad selection is reported, such as "staff".
+
+    Example:
+        ```python
+        staff = Directory(data.staff, "person", "staff")
+        staff.select(["senior", "not N07"])
+        ```
+    """
 
     def __init__(self, items: Iterable[T], what: str, key: str) -> None:
         self.items, self.what, self.key = tuple(items), what, key
@@ -48,13 +67,14 @@ class Directory(Generic[T]):
         self._cache: dict[tuple[str, ...], tuple[T, ...]] = {}
 
     def one(self, item: Any, *path: str | int) -> T:
+        """The object for `item`, an id or an object. An unknown id is an InputError at `path`."""
         name = str(getattr(item, "id", item))
         if name not in self.by_id:
             raise unknown(self.what, name, self.by_id, *path)
         return self.by_id[name]
 
     def select(self, selection: Selection, key: str = "") -> tuple[T, ...]:
-        """The chosen items, in the order of the data."""
+        """The items that `selection` names, in the data's order. A fault is reported at `key`."""
         if selection is None:
             return self.items
 
@@ -73,7 +93,12 @@ class Directory(Generic[T]):
 
 
 def ambiguous_names(items: Sequence[Any], key: str) -> Iterator[Fault]:
-    """Faults for ids and tags that a selection could not tell apart."""
+    """Faults for the ids and tags of `items` that a selection could not tell apart.
+
+    Args:
+        items: Objects with an `id`, and perhaps `tags`.
+        key: The key of their list in the data.
+    """
     ids: set[str] = set()
     for position, item in enumerate(items):
         if item.id in ids or item.id.startswith("not "):
@@ -86,14 +111,24 @@ def ambiguous_names(items: Sequence[Any], key: str) -> Iterator[Fault]:
 
 
 def refuse(faults: Iterable[Fault]) -> None:
+    """Raise an InputError with all the `faults`, if there are any."""
     if found := list(faults):
         raise InputError(*found)
 
 
 def collect(action: Callable[[T], object], items: Iterable[T], key: str = "") -> list[Fault]:
-    """Apply `action` to every item and gather the faults, placed under `key` if one is given.
+    """Call a function on every item, and gather its faults instead of stopping at the first.
 
-    The notes that it makes are placed there too.
+    Args:
+        action: The function. It may raise InputError or ModelError, and make notes.
+        items: What to call it on.
+        key: The key of the items' list in the data. Faults and notes are placed under it, at their
+            item's position.
+
+    Example:
+        ```python
+        refuse(collect(self.apply, self.data.rules, "rules"))
+        ```
     """
     faults: list[Fault] = []
     notes = gathered.notes if (gathered := held()) else []
@@ -113,7 +148,13 @@ def collect(action: Callable[[T], object], items: Iterable[T], key: str = "") ->
 def selecting_nothing(
     rows: Sequence[Any], key: str, **selectors: Callable[[Selection], Sized]
 ) -> Iterator[Fault]:
-    """A note for each row whose field, named by a keyword, is given and selects nothing."""
+    """A note for each row in which a selection is given but selects nothing.
+
+    Args:
+        rows: The objects to look through.
+        key: The key of their list in the data.
+        **selectors: For each field to test, the function that works out its selection.
+    """
     for name, select in selectors.items():
         given = [vars(row).get(name) for row in rows]
         empty = {terms for terms in set(given) - {None} if not len(select(terms))}

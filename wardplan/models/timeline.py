@@ -16,8 +16,8 @@ from wardplan.models.clocks import Bare, BareMoment, Ends, SmallHours, Stated, S
 from wardplan.models.data import Clock, Data, Terms, parse_clock, parse_date
 from wardplan.models.marks import InPeriod, Setting
 
-# A half-open stretch of minutes.
 Span = tuple[int, int]
+"""A half-open stretch of minutes: `(start, end)`."""
 _MOMENT = re.compile(r"(.{8,}?)[ T](\d{1,2}(?:[:.]\d\d|\s?[apAP]\.?[mM]).*?)(Z|[+-]\d\d:\d\d)?")
 _LOCAL, _OFFSET = "local time", "time with a UTC offset"
 
@@ -42,13 +42,23 @@ def parse_moment(value: Any) -> Any:
 
 
 Moment = Annotated[dt.datetime | dt.date | int, BeforeValidator(parse_moment), SmallHours()]
+"""The field type for a local date and time, a date, or in a period with no dates a minute."""
 Now = Annotated[Moment, InPeriod(after="nothing is left to plan")]
+"""A `Moment` for the present, which gets a note if it is after the period."""
 Earliest = Annotated[Moment, InPeriod(after="this cannot be planned")]
+"""A `Moment` for an earliest start, which gets a note if it is after the period."""
 Deadline = Annotated[Moment, InPeriod(before="it cannot be met")]
+"""A `Moment` for a deadline, which gets a note if it is before the period."""
 
 
 class Window(Data):
-    """From `start` to `end` on each of `days`. By default every day, and all of it."""
+    """Hours that recur on some days, such as a room's opening hours.
+
+    Attributes:
+        days: The days on which it opens; by default all. See `Calendar.select`.
+        start: The time at which it opens; by default midnight.
+        end: The time at which it closes. One that is not after `start` is on the next day.
+    """
 
     days: Terms | None = None
     start: Clock = dt.time()
@@ -56,7 +66,12 @@ class Window(Data):
 
 
 class Period(Data):
-    """One stretch of time; without an `end` it lasts for good."""
+    """One stretch of time.
+
+    Attributes:
+        start: When it begins.
+        end: When it ends; by default never. A date alone means the end of that day.
+    """
 
     start: Moment
     end: Moment | None = None
@@ -79,6 +94,16 @@ def _form(moment: object) -> str:
 
 
 class Timeline:
+    """Converts local dates and times to elapsed minutes from the start of a period, and back.
+
+    Args:
+        calendar: The period's days. Minute 0 is the midnight at which the first begins.
+        zone: The IANA time zone, so that clock changes count. With None there are none.
+
+    Attributes:
+        length: The number of minutes in the period.
+    """
+
     def __init__(self, calendar: Calendar, zone: str | None) -> None:
         self.calendar = calendar
         self._zone = ZoneInfo(zone) if zone else dt.UTC
@@ -95,7 +120,13 @@ class Timeline:
         return (self._absolute(moment) - self._origin) // dt.timedelta(minutes=1)
 
     def minute(self, moment: Any, *path: str | int, end: bool = False) -> int:
-        """A date alone means its start, or with `end` its end."""
+        """The minutes from the start of the period to a moment. A bad one raises InputError.
+
+        Args:
+            moment: A date and time, a date, or in a period with no dates a number of minutes.
+            *path: The keys at which a fault is reported.
+            end: Whether a date alone means the end of that day, instead of its start.
+        """
         try:
             moment = parse_moment(moment)
         except ValueError as error:
@@ -113,7 +144,10 @@ class Timeline:
         )
 
     def label(self, minute: int) -> dt.datetime | int:
-        """The local time. In the hour that a clock change repeats, it carries its UTC offset."""
+        """The local time at `minute`, or the number itself if the period has no dates.
+
+        In the hour that a clock change repeats, the time carries its UTC offset.
+        """
         if not self.calendar.dated:
             return minute
         local = (self._origin + dt.timedelta(minutes=minute)).astimezone(self._zone)
@@ -122,9 +156,11 @@ class Timeline:
         return local.replace(tzinfo=None)
 
     def day_span(self, day: Day) -> Span:
+        """The minutes at which `day` starts and ends."""
         return self._on(day.date), self._on(day.date, later=1)
 
     def period(self, period: Period) -> Span:
+        """The start and end of `period` in minutes. With no end, it lasts as long as the plan."""
         end = self.length if period.end is None else self.minute(period.end, "end", end=True)
         start = self.minute(period.start, "start")
         if end < start and {_form(period.start), _form(period.end)} == {_OFFSET, _LOCAL}:
@@ -132,7 +168,7 @@ class Timeline:
         return start, end
 
     def idle(self, period: Period) -> Iterator[Fault]:
-        """A note if the stretch of time covers no minute that is planned."""
+        """A note if `period` covers no minute that is being planned."""
         start, end = self.period(period)
         if start >= self.length or end <= 0:
             problem = f"the time from {self.show(period.start)} lies outside the period"
@@ -142,19 +178,24 @@ class Timeline:
             yield Fault(problem, "Give a later end. A date alone means the whole day.", ("end",))
 
     def outside(self, problem: str, effect: str) -> Fault:
-        """A note about a time outside the period, which says when the period is."""
+        """A note that says "`problem`, so `effect`", and gives the period's dates."""
         days = self.calendar.days
         fix = f"Check the date: the period runs from {days[0].id} to {days[-1].id}."
         return Fault(f"{problem}, so {effect}", fix)
 
     def show(self, moment: object) -> str:
-        """A moment as a file would give it."""
+        """`moment` as text, in the form that a file would give it."""
         return f"{moment:%Y-%m-%d %H:%M}" if isinstance(moment, dt.datetime) else str(moment)
 
     def spans(
         self, windows: Sequence[Window] | None, *, opening_on: Day | None = None
     ) -> list[Span]:
-        """The time that the windows cover, in order and merged; for None, all of it."""
+        """The minutes that some windows cover, as spans that are in order and merged.
+
+        Args:
+            windows: The windows. None stands for the whole period.
+            opening_on: If given, only the windows that open on this day count.
+        """
         if windows is None:
             return [(0, self.length)]
         merged: list[Span] = []
@@ -172,6 +213,7 @@ class Timeline:
 
 
 def without(spans: Iterable[Span], gaps: Iterable[Span]) -> list[Span]:
+    """What is left of the `spans` once the `gaps` are cut out of them."""
     left = list(spans)
     for low, high in gaps:
         pieces = (piece for a, b in left for piece in ((a, min(b, low)), (max(a, high), b)))

@@ -26,6 +26,11 @@ _FIXES = {
 
 
 def validate(schema: type[Schema], tree: Any) -> Schema:
+    """Build an instance of the pydantic class `schema` from `tree`, which is dicts and lists.
+
+    Raises:
+        InputError: With a fault for everything that is wrong, each with its path and likely fix.
+    """
     try:
         return schema.model_validate(tree)
     except ValidationError as error:

@@ -34,7 +34,21 @@ class Conflict:
 
 
 class Engine:
-    """Holds a model's hard rules. Variables and constraints are named by their numbers."""
+    """The propagation engine, which holds the hard rules of `model`.
+
+    Variables are named by index, and constraints by a number that the engine gives them. A tree
+    search calls `decide`, `propagate` and `undo`. A local search calls `place` and `lift` in any
+    order, and asks `conflicts` and `barred`.
+
+    Example:
+        ```python
+        engine = Engine(run.model)
+        mark = engine.mark
+        engine.decide(x.index, 3)
+        if engine.propagate(x.index) is not None:
+            engine.undo(mark)
+        ```
+    """
 
     def __init__(self, model: Model) -> None:
         self.store = Store()
@@ -48,9 +62,12 @@ class Engine:
         self.follow(model)
 
     def follow(self, model: Model) -> int:
-        """Catch up with the model's variables and hard rules. Gives the set of numbers removed.
+        """Catch up with the variables and hard rules that `model` now has.
 
         The trail must be empty. A constraint keeps its number, and a number is never reused.
+
+        Returns:
+            A bit mask of the numbers of the constraints that were removed.
         """
         for var in model.variables[len(self.readers) :]:
             self.store.add(var)
@@ -67,6 +84,12 @@ class Engine:
         return sum(1 << number for number in gone)
 
     def post(self, filters: Iterable[tuple[Filter, list[int]]], entry: Entry | None = None) -> int:
+        """Add a constraint, such as a learnt nogood, and return its number.
+
+        Args:
+            filters: Its filters, each with the indices of the variables that it reads.
+            entry: The model's entry that it stands for, if any.
+        """
         number = len(self.entries)
         self.entries.append(entry)
         self.posted[number] = [Posted(made, number, scope) for made, scope in filters]
@@ -76,26 +99,35 @@ class Engine:
         return number
 
     def retract(self, number: int) -> None:
+        """Remove the constraint with this `number`."""
         for posted in self.posted.pop(number):
             for variable in posted.scope:
                 self.readers[variable].remove(posted)
 
     @property
     def mark(self) -> int:
+        """The present position on the trail, for `undo`."""
         return len(self.store.trail)
 
     def undo(self, mark: int) -> None:
+        """Take back every decision and removal made since `mark`."""
         self.store.undo(mark)
 
     def decide(self, variable: int, value: int) -> None:
-        """Fix a variable on the trail. What follows is blamed on this decision alone."""
+        """Fix `variable` to `value` until that is undone. What follows is blamed on this."""
         mask = self.store.span_mask(variable, value, value)
         self.store.narrow(variable, mask, Blame(1 << variable), None)
 
     def propagate(self, changed: int | None = None, *, thorough: bool = True) -> Blame | None:
-        """Filter after a change to one variable, or to anything. Gives the blame for a failure.
+        """Remove the values that the constraints now rule out.
 
-        If not `thorough` this is forward checking: each filter on the variable runs once.
+        Args:
+            changed: The variable that has changed. With None, every constraint is looked at.
+            thorough: Whether to go on to a fixed point. If not, this is forward checking: each
+                filter on the variable runs once.
+
+        Returns:
+            None, or on a failure the decisions and constraints that are to blame.
         """
         store = self.store
         waiting: dict[Posted, set[int] | None]
@@ -125,14 +157,18 @@ class Engine:
         posted.filter.run(changed, thorough)
 
     def place(self, variable: int, value: int) -> None:
-        """Assign a variable off the trail, with no propagation."""
+        """Assign `value` to `variable` until it is lifted: off the trail, with no propagation."""
         self.store.put(variable, self.store.span_mask(variable, value, value), Blame(1 << variable))
 
     def lift(self, variable: int) -> None:
+        """Unassign `variable`, after `place`."""
         self.store.put(variable, self.store.full[variable], Blame())
 
     def conflicts(self, variable: int, value: int) -> list[Conflict]:
-        """What stands against this value. Only the variable's own constraints are looked at."""
+        """The conflicts that giving `variable` this `value` would cause in its own constraints.
+
+        Each has the number of a `constraint`, and the assigned `variables` that make it fail.
+        """
         store = self.store
         before = store.masks[variable], store.blames[variable]
         store.put(variable, store.span_mask(variable, value, value), Blame())
@@ -143,7 +179,7 @@ class Engine:
             store.put(variable, *before)
 
     def barred(self, variable: int) -> list[tuple[int, Conflict]]:
-        """For an unassigned variable, masks of its values with what stands against each.
+        """The values ruled out for an unassigned `variable`, as pairs of a bit mask and a conflict.
 
         This covers a whole domain at the price of one value, but may miss what `conflicts` finds.
         """
@@ -152,7 +188,7 @@ class Engine:
         return [(mask or everything, why) for mask, why in found]
 
     def failures(self, constraint: int) -> list[Conflict]:
-        """What makes one constraint fail as things stand."""
+        """The conflicts that make the constraint numbered `constraint` fail as things stand."""
         return [conflict for _, conflict in self._probe(self.posted[constraint], None, None)]
 
     def _probe(

@@ -16,16 +16,19 @@ from wardplan.propagators.settled import violation_term
 from wardplan.propagators.store import Store, bits
 from wardplan.propagators.terms import Member, Term
 
-# Smaller is better. The hard rules and then each level have two numbers: the cost that is certain,
-# and what hindsight adds to it.
 Price = tuple[int, ...]
-# Where a price has the certain cost of the first level.
+"""What a choice costs, as `Outlook` gives it. Prices compare as tuples, and smaller is better.
+
+The hard rules and then each level have two numbers: the cost that is certain, and what hindsight
+adds to it.
+"""
 FIRST_LEVEL = 2
+"""The position in a `Price` of the first level's certain cost."""
 _FEW_VALUES = 8
 
 
 def plus(a: Price, b: Price) -> Price:
-    """The sum of two prices."""
+    """The sum of the prices `a` and `b`."""
     return tuple(map(add, a, b))
 
 
@@ -36,7 +39,12 @@ def minus(a: Price, b: Price) -> Price:
 
 @dataclass(frozen=True)
 class Hindsight:
-    """An earlier attempt's `values`, and the entries that it left `broken`."""
+    """What an earlier attempt at a schedule teaches an `Outlook`.
+
+    Attributes:
+        values: The assignment that the attempt ended with.
+        broken: The entries that it left broken.
+    """
 
     values: Values
     broken: Collection[Entry]
@@ -46,10 +54,15 @@ class Outlook:
     """Prices the choices of a method that decides one variable after another.
 
     A choice costs what it makes certain: the rise in the entries' lower bounds over the values that
-    are still open. With `hindsight`, ties go to the choice that would have mended the broken
-    entries, were the open variables to take their earlier values again.
+    are still open. Variables are named by index. Use either `place` and `lift`, in any order, or
+    `decide` and `exclude` with `undo`.
 
-    Use either `place` and `lift`, in any order, or `decide` and `exclude` with `undo`.
+    Args:
+        model: The model.
+        entries: The entries to price.
+        domains: The possible values of some variables, if they are fewer than the model's.
+        hindsight: An earlier attempt. Ties then go to the choice that would have mended its broken
+            entries, if the open variables took their earlier values again.
     """
 
     def __init__(
@@ -94,13 +107,13 @@ class Outlook:
         return bool(self.entries)
 
     def about(self, variables: Iterable[int]) -> set[int]:
-        """The positions of the entries that read any of these variables."""
+        """The positions of the entries that read any of these `variables`."""
         if self.entries and self.hurried():
             return set()
         return {position for index in variables for position in self._readers.get(index, ())}
 
     def named(self, index: int) -> set[int]:
-        """The values of a variable that some entry tells apart from most of the others."""
+        """The values of the variable `index` that some entry treats unlike most of its others."""
         if index not in self._readers:
             return set()
         full, named = self._open.full[index], 0
@@ -110,7 +123,7 @@ class Outlook:
         return {self._open.domains[index][i] for i in bits(named)}
 
     def price(self, positions: Iterable[int], *, certain: bool = False) -> Price:
-        """What these entries cost as things stand, or just the `certain` part of that."""
+        """What the entries at `positions` cost as things stand; if `certain`, without hindsight."""
         price = list(self.free)
         for position in positions:
             slot, factor, term, again = self._terms[position]
@@ -120,11 +133,11 @@ class Outlook:
         return tuple(price)
 
     def charge(self, level: int, cost: int) -> Price:
-        """A cost at one level, in the model's whole units, as a price."""
+        """The price of a `cost`, in the model's whole units, at one priority `level`."""
         return tuple(cost * (slot == self._slots[level]) for slot in range(len(self.free)))
 
     def rise(self, move: Mapping[int, int]) -> Price:
-        """What it would add to give these open variables these values."""
+        """What `move`, a dict of values for open variables, would add to the price."""
         positions = self.about(move)
         before = self.price(positions, certain=True)
         with self.supposing():
@@ -133,7 +146,7 @@ class Outlook:
             return minus(self.price(positions), before)
 
     def ranked(self, index: int, values: Iterable[int]) -> Iterator[int]:
-        """The values that add nothing, in the order given, and then the others, cheapest first."""
+        """The `values` for the variable `index`, cheapest first. Ties keep the order given."""
         if not (positions := self.about([index])):
             yield from values
             return
@@ -149,22 +162,22 @@ class Outlook:
         yield from (value for _, _, value in sorted(dear))
 
     def place(self, index: int, value: int) -> None:
-        """Give a variable a value, until it is lifted."""
+        """Give the variable `index` a `value`, until it is lifted."""
         if index in self._readers:
             self._set(index, self._mask(index, value))
 
     def lift(self, index: int) -> None:
-        """Open a variable again."""
+        """Open the variable `index` again, after `place`."""
         if index in self._readers:
             self._set(index, self._full[index])
 
     def decide(self, index: int, value: int) -> None:
-        """Give a variable a value, until that is undone."""
+        """Give the variable `index` a `value`, until that is undone."""
         if index in self._readers:
             self._narrow(index, self._mask(index, value))
 
     def exclude(self, index: int, value: int) -> None:
-        """Take a value from a variable that has others, until that is undone."""
+        """Take `value` from the variable `index` until that is undone, unless it is the last."""
         if index in self._readers and (left := self._open.masks[index] & ~self._mask(index, value)):
             self._narrow(index, left)
 
@@ -174,7 +187,7 @@ class Outlook:
         return len(self._trail)
 
     def undo(self, mark: int) -> None:
-        """Take back what was decided and excluded since the mark."""
+        """Take back what was decided and excluded since `mark`."""
         while len(self._trail) > mark:
             self._set(*self._trail.pop())
 

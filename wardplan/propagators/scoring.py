@@ -13,9 +13,12 @@ from wardplan.core.variables import Indices
 
 @dataclass(frozen=True, eq=False)
 class Scored:
-    """An assignment with each entry's violation.
+    """An assignment with its score, as a `Scorer` gives it.
 
-    `score` is the total hard violation, then each level's cost; smaller is better.
+    Attributes:
+        values: A value for each variable, by index.
+        amounts: Each entry's violation, by its position in the model.
+        score: The total hard violation, and then each level's cost. Smaller is better.
     """
 
     values: Values
@@ -24,15 +27,26 @@ class Scored:
 
     @property
     def valid(self) -> bool:
+        """Whether every hard rule holds."""
         return self.score[0] == 0
 
     @property
     def costs(self) -> tuple[int, ...]:
+        """Each level's cost in the model's whole units, most important first."""
         return self.score[1:]
 
 
 class Scorer:
-    """Scores assignments of one model, looking again only at entries whose variables changed."""
+    """Scores assignments of `model`, looking again only at the entries whose variables changed.
+
+    Example:
+        ```python
+        current = run.scorer.score(run.start_values())
+        values = current.values.copy()
+        values[x.index] = 3
+        better = run.scorer.score(values, near=current).score < current.score
+        ```
+    """
 
     def __init__(self, model: Model) -> None:
         self.entries = entries = tuple(model.entries)
@@ -56,11 +70,11 @@ class Scorer:
         self._first = [0, *np.cumsum(counts).tolist()]
 
     def of_rank(self, rank: int) -> list[int]:
-        """The positions of the entries that count at this place in a score."""
+        """The positions of the entries that count at `rank` in a score; 0 is for hard rules."""
         return list(self._by_rank[rank])
 
     def touching(self, variables: Indices) -> list[int]:
-        """The positions of the entries that read any of these variables."""
+        """The positions of the entries that read any of `variables`, an array of indices."""
         hit = np.zeros(self._scopes, dtype=bool)
         for index in variables.tolist():
             hit[self._readers[self._first[index] : self._first[index + 1]]] = True

@@ -37,11 +37,13 @@ def bits(mask: int) -> Iterator[int]:
 
 
 def as_flags(mask: int, size: int) -> NDArray[np.bool_]:
+    """The `size` bits of `mask` as an array of booleans, lowest bit first."""
     packed = np.frombuffer(mask.to_bytes(size // 8 + 1, "little"), dtype=np.uint8)
     return np.unpackbits(packed, count=size, bitorder="little").view(bool)
 
 
 def as_mask(flags: NDArray[np.bool_]) -> int:
+    """An array of boolean `flags` as a bit mask, with the first as the lowest bit."""
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 

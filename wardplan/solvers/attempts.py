@@ -20,9 +20,12 @@ _RESERVE = 0.3
 
 @dataclass(frozen=True)
 class Brief:
-    """What one attempt is to heed: the added soft rules, and hard ones that were left broken.
+    """The rules that one attempt of a constructive method should heed. See `best_attempt`.
 
-    `pressing` has the variables of hard rules that stayed broken even so. They may go first.
+    Attributes:
+        entries: The soft rules that were added to the problem, and hard ones that were left broken.
+        hindsight: What the attempt before teaches, if there was one.
+        pressing: The variables of hard rules that stayed broken even so. Decide these first.
     """
 
     entries: Sequence[Entry] = ()
@@ -30,8 +33,12 @@ class Brief:
     pressing: Collection[int] = ()
 
     def outlook(self, search: Search, going_without: Collection[Entry] = ()) -> Outlook:
-        """`going_without` has the problem's own costs of leaving something out, which is the
-        last choice."""
+        """An `Outlook` that prices choices by the brief's entries.
+
+        Args:
+            search: The running search. When its time runs short, every choice becomes free.
+            going_without: The problem's own costs of leaving something out, which are priced too.
+        """
         if not self.entries:
             return Outlook(search.model, ())
         own = [entry for entry in search.model.entries if entry.weight and entry in going_without]
@@ -73,8 +80,17 @@ def added_rules(search: Search, built_in: Collection[Entry]) -> list[Entry]:
 
 
 def best_attempt(search: Search, built_in: Collection[Entry], make: Callable[[Brief], A]) -> A:
-    """Offer what `make` builds. A later attempt counts only if it does better by the added rules,
-    so with none of those, or none broken, there is just one."""
+    """Run a constructive method, and again if its early choices broke a rule that was added.
+
+    A later attempt counts only if it does better by the added rules. With none of those, or none
+    broken, there is just one attempt. The best is handed in to the search, and returned.
+
+    Args:
+        search: The running search, which must have a problem.
+        built_in: The entries that the method heeds by its own design.
+        make: Builds a schedule for a `Brief`. It returns an object with `values`, an assignment,
+            and `forgone`: by index, the values that what it left out would otherwise have had.
+    """
     added, scorer = added_rules(search, built_in), search.scorer
     position = {entry: i for i, entry in enumerate(scorer.entries)}
     wishes = [entry for entry in added if entry.weight]

@@ -26,7 +26,13 @@ _WIDEST_LISTED = 10_000
 
 
 class Structure:
-    """One partition of a model, for everything that splits it."""
+    """What methods read from a model's shape: domains, owners and resources. See `run.structure`.
+
+    Args:
+        model: The model.
+        domains: Each variable's possible values. By default they are worked out from the hard
+            rules.
+    """
 
     def __init__(self, model: Model, domains: Sequence[Domain] | None = None) -> None:
         self.model = model
@@ -57,10 +63,12 @@ class Structure:
 
     @cached_property
     def sizes(self) -> Values:
+        """For each variable, how many values it has in `domains`."""
         return np.array([len(domain) for domain in self.domains], dtype=np.int64)
 
     @cached_property
     def movable(self) -> NDArray[np.bool_]:
+        """For each variable, whether it has more than one value in `domains`."""
         return self.sizes > 1
 
     def nearest(self, values: Values | None) -> Values:

@@ -24,26 +24,35 @@ from wardplan.distributed.part import Part
 from wardplan.distributed.partition import split
 from wardplan.solvers.search import Search
 
-# A Neg! does not say why. After this many for one proposal, it is taken as a veto.
 PATIENCE = 2
+"""How many `Neg` answers to one proposal are taken as a veto, since a `Neg` gives no reason."""
 _MOST_VETOES = 8
 _MOST_RATED = 64
 
 
 class Cooperation(NamedTuple):
-    """`level` is lambda. `regard` weighs the neighbours' preferences, and is None in plain AGC."""
+    """How much an agent gives way to others in asymmetric gain coordination (AGC).
+
+    Attributes:
+        level: Lambda: the share of its baseline by which an agent accepts being worse off.
+        regard: Omega: the weight of its neighbours' preferences, or None in plain AGC.
+    """
 
     level: float
     regard: float | None
 
     def ceiling(self, baseline: Sequence[int]) -> list[float]:
-        """The most that an agent will bear at each level. It suits utilities as well as costs."""
+        """The most that an agent will bear at each level, given its `baseline` cost there.
+
+        It suits utilities, which are negative costs, as well.
+        """
         if math.isinf(self.level):
             return [math.inf] * len(baseline)
         return [x + self.level * abs(x) for x in baseline]
 
     @property
     def phases(self) -> tuple[str, ...]:
+        """The names of the synchronous steps in one cycle of the protocol, in order."""
         return ("prefer",) * (self.regard is not None) + ("propose", "judge", "perform")
 
 
@@ -63,7 +72,7 @@ class Proposal(NamedTuple):
 
 
 class Neg(NamedTuple):
-    pass
+    """AGC's "Neg!" message, with which an agent refuses a neighbour's proposal."""
 
 
 class AgcAgent(Mover):
@@ -204,7 +213,12 @@ def coordinate_gains(search: Search, rounds: int | None, delay: int, terms: Coop
 
 
 def private_costs(parts: dict[str, Part], values: Values) -> dict[str, Any]:
-    """What each agent bears at each level, as the user's objective counts it."""
+    """Each agent's own cost at each level, in the user's units and sense.
+
+    Args:
+        parts: Each agent's part, by name.
+        values: An assignment of the whole model.
+    """
     found = {}
     for name, part in parts.items():
         own = (i for i, holders in enumerate(part.holders) if holders == (name,))

@@ -17,6 +17,7 @@ from wardplan.distributed.local import Charge, best_values, charges, scores
 from wardplan.distributed.part import Part
 
 Gain = tuple[float, ...]
+"""By how much a move improves each position of a score, most important first."""
 
 # A heavy rule counts as so many hard ones while an agent insists on it, for so many steps.
 _INSISTENCE, _INSISTING_STEPS = 10, 60
@@ -33,6 +34,7 @@ class Insist(NamedTuple):
 
 
 def is_gain(gain: Gain) -> bool:
+    """Whether `gain` is an improvement: its first number that is not 0 is positive."""
     return gain > (0,) * len(gain)
 
 

@@ -17,6 +17,7 @@ from wardplan.distributed.partition import split
 from wardplan.solvers.search import Search
 
 PROBABILITY = 0.7
+"""The usual chance that a DSA agent makes an improving move."""
 _HEAVY = 100
 
 

@@ -57,7 +57,7 @@ def flag(text: str) -> bool:
 
 
 def as_text(cell: Any) -> str:
-    """A cell as it would be typed. Raises ValueError for one that has no value to give."""
+    """`cell` as it would be typed. Raises ValueError for an error cell, such as `#REF!`."""
     if isinstance(cell, ErrorCell):
         raise ValueError(cell.fix)
     if isinstance(cell, dt.timedelta):
@@ -73,7 +73,7 @@ def as_text(cell: Any) -> str:
 
 
 def shown(cell: Any) -> str:
-    """A cell as a message quotes it."""
+    """`cell` as a message should quote it. Unlike `as_text`, this accepts an error cell."""
     return str(cell) if isinstance(cell, ErrorCell | Percent) else as_text(cell)
 
 
@@ -90,7 +90,16 @@ def _in_unit(cell: Any, hours: int, minutes: int, unit: str) -> str:
 
 @dataclass(frozen=True)
 class Locale:
-    """`dated` says that the problem has real dates, so a bare number cannot be a time in it."""
+    """How one file writes dates and numbers. Its methods turn cells into standard text.
+
+    They raise ValueError, with advice, for a cell that could be read in two ways.
+
+    Attributes:
+        date_order: "day-first" or "month-first", if that is known.
+        dated: Whether the problem has real dates, so that a bare number is not a count of minutes.
+        decimal_comma: Whether the file writes one and a half as 1,5.
+        epoch: The date from which the workbook counts its serial dates.
+    """
 
     date_order: str | None = None
     dated: bool = True
@@ -98,7 +107,7 @@ class Locale:
     epoch: dt.datetime = EPOCH
 
     def scalar(self, cell: Any, shape: Shape, key: str = "") -> Any:
-        """The cell as the value of `key`, whose schema has that shape."""
+        """`cell` as the value of the field `key`, whose type has that `shape`."""
         text = as_text(cell)
         match shape.kind:
             case "number":
@@ -117,7 +126,10 @@ class Locale:
         return next((x for x in shape.choices if heading(x) == heading(text)), text)
 
     def amount(self, cell: Any, unit: str | None) -> str:
-        """A number in its unit: 1:30 is 90 minutes or 1.5 hours, and 50% is a share of 0.5."""
+        """`cell` as a number in `unit`, which is "minutes", "hours", "share" or None.
+
+        1:30 is 90 minutes or 1.5 hours, and 50% is a share of 0.5.
+        """
         text = as_text(cell)
         if unit in ("hours", "minutes"):
             if isinstance(cell, Percent):
@@ -131,7 +143,7 @@ class Locale:
         return self.number(text) if isinstance(cell, str) else text
 
     def number(self, text: str) -> str:
-        """With a decimal point, and nothing between the thousands."""
+        """The number in `text`, with a decimal point and no separator between thousands."""
         text = unicodedata.normalize("NFKC", text) if _FULL_WIDTH.fullmatch(text) else text
         text = re.sub(r"(?<=\d)[\s'](?=\d{3}\b)", "", text.replace("\u2212", "-"))
         if re.fullmatch(r"-?\d(\.\d+)?[eE]\+\d\d?", text):
@@ -148,7 +160,10 @@ class Locale:
         return text.replace(",", ".") if re.fullmatch(r"-?\d*,\d+", text) else text
 
     def clock(self, cell: Any, text: str) -> str:
-        """A time may come as a share of a day, or with the epoch's date in front."""
+        """`cell`, whose text is `text`, as a time of day.
+
+        A spreadsheet may hold a time as a fraction of a day, or with its epoch's date in front.
+        """
         if isinstance(cell, Wrapped):
             return as_text(cell % _DAY)
         if isinstance(cell, dt.datetime) and cell.year <= 1900:
@@ -164,7 +179,7 @@ class Locale:
         return as_text(dt.timedelta(share))
 
     def dates(self, text: str) -> str:
-        """Each date in the text, year first."""
+        """`text` with each date in it written year first."""
         if _SERIAL.fullmatch(text):
             return as_text(self.epoch + dt.timedelta(float(text.replace(",", "."))))
         return NUMERIC_DATE.sub(self._date, text)

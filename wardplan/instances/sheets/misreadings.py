@@ -18,7 +18,13 @@ _INEXACT = 10**15
 
 
 def misreading(cell: Any, shape: Shape, key: str) -> Fault | None:
-    """A note on the cell as the value of `key`, if there is reason to doubt it."""
+    """A note if a spreadsheet's cell may not mean what it is read as; otherwise None.
+
+    Args:
+        cell: The cell's value.
+        shape: The shape of the field that it is read into.
+        key: That field's name, which tells its unit.
+    """
     if shape.kind == "text":
         return _text(cell)
     if shape.kind == "number" and isinstance(cell, Percent) and unit_of(key) != "share":

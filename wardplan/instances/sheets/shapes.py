@@ -28,7 +28,14 @@ _SCALARS: list[tuple[set[type], Kind]] = [
 
 @dataclass(frozen=True)
 class Shape:
-    """A list or map has an `item`. An object has `schemas`: several if a tag tells them apart."""
+    """A field's type, reduced to what a reader of spreadsheets needs to know.
+
+    Attributes:
+        kind: "text", "number", "flag", "date", "day", "moment", "clock", "list", "map" or "object".
+        item: For a list or map, the shape of its items.
+        schemas: For an object, its pydantic class; or several, if a tag tells them apart.
+        choices: The values allowed, if there are only certain ones.
+    """
 
     kind: Kind
     item: Shape | None = None
@@ -37,6 +44,7 @@ class Shape:
 
     @property
     def is_table(self) -> bool:
+        """Whether it is a list of objects, which a sheet holds as rows."""
         return self.kind == "list" and self.item is not None and self.item.kind == "object"
 
     @cached_property
@@ -48,7 +56,7 @@ class Shape:
 
     @cached_property
     def fields(self) -> dict[str, Shape]:
-        """Those of all its schemas."""
+        """The shape of each field of an object, over all its schemas."""
         found: dict[str, Shape] = {}
         for _, fields in self._each:
             for key, shape in fields.items():
@@ -59,14 +67,17 @@ class Shape:
         return found
 
     def fields_of(self, given: Mapping[str, Any]) -> dict[str, Shape]:
-        """Those of the schema that `given` is tagged as."""
+        """The shapes of the fields of the one schema that the tag in `given` selects."""
         for tags, fields in self._each if len(self._each) > 1 else ():
             if any(given.get(key) in tags for key, shape in fields.items() if shape.choices):
                 return fields
         return self.fields
 
     def at(self, dotted: str) -> Shape | None:
-        """The shape under a name such as `open.start`. A list of one may stand for its item."""
+        """The shape under a `dotted` name such as "open.start", or None if there is no such field.
+
+        A list of objects may stand for its one item.
+        """
         shape: Shape | None = self
         for key in dotted.split("."):
             shape = shape and (shape.item if shape.is_table else shape)

@@ -47,7 +47,15 @@ def column_letters(column: int) -> str:
 
 @dataclass
 class Sheet:
-    """A workbook's sheet has `rows`. A CSV file has `text`, until its separator is known."""
+    """One sheet of a workbook, or one CSV file. Call `table` for its header and rows.
+
+    Attributes:
+        name: The sheet's name.
+        file: The file that it came from.
+        rows: Each row's number, from 1, and its cells. For a CSV file, `table` fills this in.
+        text: A CSV file's text, or None for a workbook's sheet.
+        separator: A CSV file's separator, once `table` has found it.
+    """
 
     name: str
     file: str
@@ -65,7 +73,7 @@ class Sheet:
     struck: set[tuple[int, int]] = field(default_factory=set)
 
     def place(self, row: int | None = None, column: str = "") -> str:
-        """Where a row or cell is, in words."""
+        """The place of a `row`, a `column` or both, in words: "sheet staff, row 3, column B"."""
         parts = [
             f"sheet {self.name}" * (self.text is None),
             row and f"row {row}",
@@ -74,11 +82,11 @@ class Sheet:
         return ", ".join(str(part) for part in parts if part)
 
     def fault(self, problem: str, fix: str, row: int | None = None, column: str = "") -> Fault:
-        """A fault, or a note, at a place in this sheet."""
+        """A `Fault` with this `problem` and `fix`, placed at a `row` and `column` of the sheet."""
         return Fault(problem, fix, file=self.file, cell=self.place(row, column))
 
     def seemingly_removed(self, rows: list[Row], columns: Iterable[int]) -> Iterator[Fault]:
-        """Notes on what is hidden or struck out in the columns that are read.
+        """Notes on what is hidden or struck out in the `rows` and `columns` that are read.
 
         People do that both to delete and to tidy up, so such cells are read like any other.
         """
@@ -129,7 +137,7 @@ class Sheet:
         return sorted(rows.items())
 
     def rows_on_top_of(self, number: int) -> list[Row]:
-        """Rows of several cells that run down to that row: data, where a title has one cell."""
+        """The rows just above row `number` that look like data: a title has only one cell."""
         found: list[Row] = []
         for row in reversed([row for row in self.rows if row[0] < number]):
             filled = [cell for cell in row[1] if cell is not None]

@@ -23,7 +23,13 @@ def is_workbook(path: PathLike) -> bool:
 
 
 def read_sheets(path: PathLike, encoding: str | None, name: str = "") -> list[Sheet]:
-    """A workbook, a folder of CSV files, or one CSV file as the sheet `name`."""
+    """Read the sheets of a workbook, of a folder of CSV files, or of one CSV file.
+
+    Args:
+        path: The file or folder.
+        encoding: The encoding of CSV files, or None to detect it.
+        name: The name to give the sheet of a single CSV file.
+    """
     if is_workbook(path):
         return _workbook(path)
     if Path(path).is_dir():

@@ -41,7 +41,8 @@ class Explanation:
             "unknown" if the time ran out first.
         conflict: Constraints that cannot all hold, each with `rule`, `where` and `message`.
         minimal: Whether the rest of the conflict can hold once any one member is dropped.
-        fixes: The smallest changes that were found to resolve it.
+        fixes: Ways to allow a schedule, each with `message`, `changes`, and `smallest`, which is
+            True if no lesser change will do.
         shortfalls: Simple counts that show the same, such as more hours asked for than staffed.
     """
 
