@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint wheel-test clean
+.PHONY: demo test lint docs wheel-test example-test clean
 
 demo: $(VENV)/.installed
 	test -d demo || $(BIN)/wardplan example ward demo
@@ -19,8 +19,14 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: $(VENV)/.dev
+	$(BIN)/mkdocs build --strict
+
 wheel-test: $(VENV)/.dev
 	bash .ci/wheel-test $(BIN)/python
+
+example-test: $(VENV)/.dev
+	bash .ci/example-test $(BIN)/python
 
 clean:
 	rm -rf $(VENV) build dist
