@@ -49,6 +49,7 @@ nav:
       - teams.md
   - Building on it:
       - modelling.md
+      - extending.md
       - methods.md
       - agents.md
       - architecture.md

@@ -3,7 +3,7 @@
 from wardplan.api import Edits, check, edits, repair, report, save
 from wardplan.comparing import compare, generate_many
 from wardplan.core.arithmetic import maximum, minimum, total
-from wardplan.core.base import Condition, Constraint, Expr
+from wardplan.core.base import Breach, Condition, Constraint, Expr
 from wardplan.core.counting import count, distinct_count, element, weighted_count
 from wardplan.core.errors import (
     InputError,
@@ -45,6 +45,7 @@ __all__ = [
     "HOURS",
     "AllDifferent",
     "Automaton",
+    "Breach",
     "Cluster",
     "Comparison",
     "Condition",

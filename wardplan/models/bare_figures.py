@@ -24,7 +24,7 @@ from wardplan.models.figures import (
     palette,
 )
 
-# With more different values than colours, a grid is clearer without them.
+# With more different values than colours, a legend or a grid is clearer without them.
 _MOST_COLOURED = 8
 
 
@@ -34,13 +34,19 @@ def figures_of(model: Model, values: Values) -> Iterator[Figure]:
         (entry, found) for entry in model.entries if (found := _timed(entry, values)) is not None
     ]
     used = (x for _, found in timed for x in found.children() if isinstance(x, Interval))
-    bars = _bars([*model.intervals, *used], values)
+    spans = {x: span for x in (*model.intervals, *used) if (span := x.span(values))}
+    # The last label of a place, such as the step of a treatment, gives the colour.
+    colours = palette(_labels(_first(x))[-1] for x in spans)
+    legend = colours if len(colours) <= _MOST_COLOURED else {}
+    bars = {x: Bar(*span, _cell(_first(x), colours)) for x, span in spans.items()}
     if bars:
         # A task that has several views, as on each of its possible machines, is drawn once.
         tasks: dict[tuple[int, int], tuple[str, Bar]] = {}
         for interval, bar in bars.items():
-            tasks.setdefault((id(_first(interval)), bar.start), (_lane(interval), bar))
-        yield Gantt("Intervals", None, lanes("owner", (), tasks.values()))
+            lane, var = _lane(interval), _first(interval)
+            short = Bar(bar.start, bar.end, _cell(var, colours, lane))
+            tasks.setdefault((id(var), bar.start), (lane, short))
+        yield Gantt("Intervals", None, lanes("owner", (), tasks.values()), legend)
     titles = _titles([entry for entry, found in timed if not isinstance(found, Precedence)])
     turns = [
         (titles[entry], bars[interval])
@@ -50,7 +56,7 @@ def figures_of(model: Model, values: Values) -> Iterator[Figure]:
         if interval in bars
     ]
     if turns:
-        yield Gantt("By resource", None, lanes("resource", (), turns))
+        yield Gantt("By resource", None, lanes("resource", (), turns), legend)
     for entry, found in timed:
         if isinstance(found, Cumulative):
             yield Profile(titles[entry], _steps(found, values), found.capacity)
@@ -87,18 +93,11 @@ def _first(interval: Interval) -> Var | None:
     return next(iter(variables_of(interval.start) or variables_of(interval)), None)
 
 
-def _bars(intervals: list[Interval], values: Values) -> dict[Interval, Bar]:
-    spans = {x: (span, _first(x)) for x in intervals if (span := x.span(values))}
-    # The last label of a place, such as the step of a treatment, gives the colour.
-    kinds = {x: _labels(var)[-1] for x, (_, var) in spans.items()}
-    colours = palette(kinds.values())
-    return {
-        x: Bar(
-            *span,
-            Cell(" ".join(_labels(var)), colours[kinds[x]], var.where if var is not None else {}),
-        )
-        for x, (span, var) in spans.items()
-    }
+def _cell(var: Var | None, colours: dict[str, str], lane: str | None = None) -> Cell:
+    """A bar's label, which does not repeat its `lane`."""
+    labels = _labels(var)
+    text = " ".join([label for label in labels if label != lane] or labels)
+    return Cell(text, colours[labels[-1]], {} if var is None else var.where)
 
 
 def _labels(var: Var | None) -> list[str]:

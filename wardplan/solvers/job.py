@@ -25,6 +25,7 @@ class Job:
     def __init__(
         self, search: Search, step: Callable[[Search], None], progress: Watcher | None
     ) -> None:
+        """Run `step` on `search` in a new thread, and report to `progress`."""
         self._search = search
         self._answer: Future[Result] = Future()
         # Python cannot exit cleanly while a solver runs.

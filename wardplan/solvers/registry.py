@@ -65,6 +65,7 @@ class Method:
 
 
 MethodLike = str | Callable[..., Any] | Method
+"""A method as it may be given: its name, a function, or `"FILE.py:FUNCTION"`."""
 
 
 def method_names() -> list[str]:
@@ -107,7 +108,10 @@ def prepare(
     problem: Problem[Any] | None = None,
     cluster: Any = None,
 ) -> Callable[[Search], None]:
-    """The method as a step of a search, with its options checked and bound."""
+    """The `method` as a step of a search, with its `options` checked and bound.
+
+    Raises a MethodError if it does not suit the `problem`, or has no agents to put on a `cluster`.
+    """
     found = find_method(method, problem)
     given = {key.replace("-", "_"): value for key, value in options.items()}
     found = _for_problem(found, given, problem)
