@@ -1,21 +1,6 @@
 """Nurse rostering: the ward's data, the `Roster` problem, and the rule catalogue."""
 
-from wardplan.models.roster.catalogue.contracts import ContractHours, Leave
-from wardplan.models.roster.catalogue.cover import Apart, Cover, SkillMix, Together
-from wardplan.models.roster.catalogue.fairness import FairShare, UniformLoad
-from wardplan.models.roster.catalogue.sequences import (
-    ForbiddenPattern,
-    Rest,
-    Run,
-    Spread,
-    Succession,
-    WholeWeekends,
-)
-from wardplan.models.roster.catalogue.wishes import Preference, Request, Unavailable
-from wardplan.models.roster.catalogue.workload import Weekends, WorkedHours, Workload
-from wardplan.models.roster.events import Absence, CoverChange, NewPerson, disturb, latest_now
-from wardplan.models.roster.history import history_from
-from wardplan.models.roster.parts import (
+from wardplan.models.roster.data import (
     Assignment,
     DoubleShift,
     Person,
@@ -23,9 +8,22 @@ from wardplan.models.roster.parts import (
     Shift,
     Task,
 )
+from wardplan.models.roster.events import Absence, CoverChange, NewPerson
 from wardplan.models.roster.presets import ward_data
-from wardplan.models.roster.roster import Roster
-from wardplan.models.roster.ward import Ward
+from wardplan.models.roster.problem import Roster, Ward
+from wardplan.models.roster.rules.contracts import ContractHours, Leave
+from wardplan.models.roster.rules.cover import Apart, Cover, SkillMix, Together
+from wardplan.models.roster.rules.fairness import FairShare, UniformLoad
+from wardplan.models.roster.rules.sequences import (
+    ForbiddenPattern,
+    Rest,
+    Run,
+    Spread,
+    Succession,
+    WholeWeekends,
+)
+from wardplan.models.roster.rules.wishes import Preference, Request, Unavailable
+from wardplan.models.roster.rules.workload import Weekends, WorkedHours, Workload
 
 __all__ = [
     "Absence",
@@ -59,8 +57,5 @@ __all__ = [
     "WholeWeekends",
     "WorkedHours",
     "Workload",
-    "disturb",
-    "history_from",
-    "latest_now",
     "ward_data",
 ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from wardplan.models import (
     Fault,
@@ -17,22 +17,20 @@ from wardplan.models import (
     unused,
     words_in_rules,
 )
-from wardplan.models.roster.catalogue.base import RosterRule
-from wardplan.models.roster.catalogue.contracts import ContractHours
-from wardplan.models.roster.catalogue.cover import Apart, Cover, SkillMix, Together
-from wardplan.models.roster.catalogue.fairness import Sharing
-from wardplan.models.roster.catalogue.wishes import Wish
-from wardplan.models.roster.catalogue.workload import Weekends, WorkedHours, Workload
+from wardplan.models.roster.data import ANY, WORK
 from wardplan.models.roster.duties import written
-from wardplan.models.roster.parts import ANY, WORK
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.rules.base import RosterRule
+from wardplan.models.roster.rules.contracts import ContractHours
+from wardplan.models.roster.rules.cover import Apart, Cover, SkillMix, Together
+from wardplan.models.roster.rules.fairness import Sharing
+from wardplan.models.roster.rules.wishes import Wish
+from wardplan.models.roster.rules.workload import Weekends, WorkedHours, Workload
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 _IN_HOURS = {"hours_per_day": InHours(24), "under_hours": InHours(100), "over_hours": InHours(100)}
 
 
-def doubts(roster: Roster) -> Iterator[Fault]:
+def doubts(roster: RosterVocabulary) -> Iterator[Fault]:
     """Notes on a ward's staff and rules."""
     ward = roster.data
     yield from namesakes(ward.staff, "staff")
@@ -53,7 +51,7 @@ def _has_limits(kind: type) -> bool:
     return issubclass(kind, RosterRule) and not issubclass(kind, Wish)
 
 
-def _rule(roster: Roster, rule: Any) -> Iterator[Fault]:
+def _rule(roster: RosterVocabulary, rule: Any) -> Iterator[Fault]:
     if not (people := roster.staff(rule.people)):
         return
     for key, mark in _IN_HOURS.items():
@@ -83,7 +81,7 @@ def _rule(roster: Roster, rule: Any) -> Iterator[Fault]:
             yield Fault(problem, "Check `people`.", ("carry_over", name))
 
 
-def _totals(roster: Roster, rule: Workload | WorkedHours) -> Iterator[Fault]:
+def _totals(roster: RosterVocabulary, rule: Workload | WorkedHours) -> Iterator[Fault]:
     """Limits in the wrong unit, or for the wrong span."""
     days = rule.window_days or {"week": 7, "month": 31}.get(rule.per, len(roster.days))
     if isinstance(rule, WorkedHours):
@@ -103,7 +101,7 @@ def _totals(roster: Roster, rule: Workload | WorkedHours) -> Iterator[Fault]:
         yield Fault(problem, "Say `per: week`, or to confirm it `per: period`.", (keys[1],))
 
 
-def _never_asked_for(roster: Roster) -> Iterator[Fault]:
+def _never_asked_for(roster: RosterVocabulary) -> Iterator[Fault]:
     """Where cover is stated, a shift or task that no rule names is staffed by chance."""
     rules, duties = roster.catalogue_rules(), roster.duties
     covers = [rule for rule in rules if isinstance(rule, Cover)]

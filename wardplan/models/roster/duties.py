@@ -19,7 +19,7 @@ from wardplan.models import (
     unknown,
     words,
 )
-from wardplan.models.roster.parts import ANY, OFF, WORK, DoubleShift, Shift, Task
+from wardplan.models.roster.data import ANY, OFF, WORK, DoubleShift, Shift, Task
 
 # A shift's id with a task's, or with None on a ward without tasks.
 Stint = tuple[str, str | None]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -29,13 +29,11 @@ from wardplan.models import (
     now_in_minutes,
     refuse,
 )
-from wardplan.models.roster.catalogue.contracts import Leave
-from wardplan.models.roster.catalogue.cover import Cover
+from wardplan.models.roster.data import Assignment, Person
 from wardplan.models.roster.duties import Duty, label
-from wardplan.models.roster.parts import Assignment, Person
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.rules.contracts import Leave
+from wardplan.models.roster.rules.cover import Cover
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 
 class Absence(Data):
@@ -73,8 +71,9 @@ class RosterEvents(Events):
     ] = ()
 
 
-def latest_now(roster: Roster, events: Events, timeline: Timeline) -> tuple[int, Any]:
-    """In minutes and as it was written: the events' `now`, or a later one from the data."""
+def latest_now(roster: RosterVocabulary, events: Events) -> tuple[int, Any]:
+    """The later of the events' `now` and the ward's, in minutes and as it was written."""
+    timeline = Timeline(roster.calendar, roster.data.timezone)
     moments = [moment for moment in (roster.data.now, events.now) if moment is not None]
     known = [
         (now_in_minutes(Events(now=x), timeline, minutes_in_a_number=1440), x) for x in moments
@@ -83,11 +82,11 @@ def latest_now(roster: Roster, events: Events, timeline: Timeline) -> tuple[int,
 
 
 def disturb(
-    roster: Roster, schedule: Sequence[Assignment], events: Any, **more: Any
+    roster: RosterVocabulary, schedule: Sequence[Assignment], events: Any, **more: Any
 ) -> Disturbance:
     """`more` is other data to replace, for a problem that is a roster and has events of its own."""
     timeline = Timeline(roster.calendar, roster.data.timezone)
-    now, moment = latest_now(roster, events, timeline)
+    now, moment = latest_now(roster, events)
     editor = _Editor(roster, timeline, now, roster.assignment(schedule)[0])
     refuse(collect(editor.apply, events.events, "events"))
     changed = roster.with_data(staff=editor.staff, rules=editor.rules, now=moment, **more)
@@ -98,7 +97,11 @@ def disturb(
 
 
 def _begun(
-    roster: Roster, timeline: Timeline, now: int, previous: Any, absent: set[tuple[str, Day]]
+    roster: RosterVocabulary,
+    timeline: Timeline,
+    now: int,
+    previous: Any,
+    absent: set[tuple[str, Day]],
 ) -> Iterator[Clause]:
     """A shift that started before `now` stays, and none can be added there.
 
@@ -125,7 +128,9 @@ def _begun(
 
 
 class _Editor:
-    def __init__(self, roster: Roster, timeline: Timeline, now: int, previous: Values) -> None:
+    def __init__(
+        self, roster: RosterVocabulary, timeline: Timeline, now: int, previous: Values
+    ) -> None:
         self.roster, self.previous = roster, previous
         self.ahead = [day for day in roster.days if timeline.day_span(day)[1] > now]
         self.ended = {

@@ -3,30 +3,27 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from wardplan import Verdict
 from wardplan.models import Values, Where
 from wardplan.models.figures import Cell, Figure, Grid, Line, palette, spread
-from wardplan.models.roster.catalogue.wishes import Wish
-from wardplan.models.roster.catalogue.workload import weekend_worked
+from wardplan.models.roster.data import Person
 from wardplan.models.roster.duties import label
-from wardplan.models.roster.parts import Person
+from wardplan.models.roster.rules.wishes import Wish
+from wardplan.models.roster.rules.workload import weekend_worked
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
 
-
-def wishes_met(ward: Roster, values: Values) -> Iterator[tuple[str, bool]]:
+def wishes_met(ward: RosterVocabulary, values: Values) -> Iterator[tuple[str, bool]]:
     """For each wish from the catalogue, whose it is and whether it is met."""
     for entry in ward.entries_of(x for x in ward.catalogue_rules() if isinstance(x, Wish)):
         if entry.weight and "person" in entry.where and len(entry.scope):
             yield entry.where["person"], not entry.constraint.violation(values)
 
 
-def grid(ward: Roster, values: Values, within: Where) -> Grid:
+def grid(ward: RosterVocabulary, values: Values, within: Where) -> Grid:
     """People by days, with the cover of each shift. `within` is the place of the whole ward."""
     colours = palette(shift.id for shift in ward.shifts)
     texts = [label(duty) if duty else "" for duty in ward.duties.all]
@@ -53,10 +50,16 @@ def _suffix(within: Where) -> str:
     return f" of {within['ward']}" if within else ""
 
 
-def figures(ward: Roster, values: Values, verdict: Verdict, within: Where) -> Iterator[Figure]:
+def figures(
+    ward: RosterVocabulary,
+    values: Values,
+    verdict: Verdict,
+    within: Where,
+    wishes: Iterable[tuple[str, bool]],
+) -> Iterator[Figure]:
     """The grid with each person's totals, and how evenly those are shared."""
     made, met, costs = Counter[str](), Counter[str](), defaultdict[str, float](int)
-    for name, is_met in ward.wishes_met(values):
+    for name, is_met in wishes:
         made[name] += 1
         met[name] += is_met
     for item in (item for item in verdict.penalties if within.items() <= item.where.items()):

@@ -5,22 +5,19 @@ from __future__ import annotations
 import datetime as dt
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from wardplan import InputError, InputWarning
 from wardplan.models import DayLabel, Fault
+from wardplan.models.roster.data import OFF, Assignment
 from wardplan.models.roster.duties import Stint, label
-from wardplan.models.roster.parts import OFF, Assignment
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 # Rows leave out days off, so a schedule may seem to end this long before it does.
 _MOST_QUIET_DAYS = 3
 
 
 def history_from(
-    roster: Roster, rows: Sequence[Assignment], days: Sequence[DayLabel]
+    roster: RosterVocabulary, rows: Sequence[Assignment], days: Sequence[DayLabel]
 ) -> dict[str, tuple[str, ...]]:
     """Those who have left are passed over, and newcomers have been off."""
     rows = [row for row in rows if row.person]

@@ -9,14 +9,13 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from wardplan.models import Date
-from wardplan.models.roster.catalogue.cover import Cover, SkillMix
-from wardplan.models.roster.catalogue.fairness import FairShare, UniformLoad
-from wardplan.models.roster.catalogue.sequences import Rest, Run, Spread
-from wardplan.models.roster.catalogue.wishes import Preference
-from wardplan.models.roster.catalogue.workload import Workload
-from wardplan.models.roster.parts import Person, Shift, Task
-from wardplan.models.roster.roster import Roster
-from wardplan.models.roster.ward import Ward
+from wardplan.models.roster.data import Person, Shift, Task
+from wardplan.models.roster.problem import Roster, Ward
+from wardplan.models.roster.rules.cover import Cover, SkillMix
+from wardplan.models.roster.rules.fairness import FairShare, UniformLoad
+from wardplan.models.roster.rules.sequences import Rest, Run, Spread
+from wardplan.models.roster.rules.wishes import Preference
+from wardplan.models.roster.rules.workload import Workload
 
 _TASKS = {"charge": ("senior",), "care": ("senior", "registered"), "support": None}
 # For 36 nurses: 16 assignments a day, so 112 a week.

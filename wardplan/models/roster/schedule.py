@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wardplan import InputError, Violation
 from wardplan.models import Fault, Values, collect, refuse
-from wardplan.models.roster.built_in import ONE_SHIFT_A_DAY
+from wardplan.models.roster.data import OFF, Assignment
 from wardplan.models.roster.duties import Stint, label
-from wardplan.models.roster.parts import OFF, Assignment
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.rules.built_in import ONE_SHIFT_A_DAY
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 # What is listed for each duty variable, by its index.
 Stints = dict[int, list[Stint]]
 
 
-def from_values(roster: Roster, values: Values) -> list[Assignment]:
+def from_values(roster: RosterVocabulary, values: Values) -> list[Assignment]:
     return [
         Assignment.model_construct(
             person=var.where["person"], day=var.where["day"], shift=shift, task=task
@@ -30,13 +27,15 @@ def from_values(roster: Roster, values: Values) -> list[Assignment]:
     ]
 
 
-def to_values(roster: Roster, schedule: Sequence[Assignment]) -> tuple[Values, list[Violation]]:
+def to_values(
+    roster: RosterVocabulary, schedule: Sequence[Assignment]
+) -> tuple[Values, list[Violation]]:
     values, days = np.zeros(len(roster.model.variables), dtype=np.int64), Stints()
     refuse(collect(lambda row: read_row(roster, row, days), schedule, "schedule"))
     return values, fill(roster, days, values)
 
 
-def read_row(roster: Roster, row: Assignment, days: Stints) -> None:
+def read_row(roster: RosterVocabulary, row: Assignment, days: Stints) -> None:
     duties, person = roster.duties, roster.directory.one(row.person, "person")
     # Formats that count days from 0 can hold the roster of a ward with dates.
     day = roster.calendar.day(row.day if isinstance(row.day, int) else str(row.day), "day")
@@ -50,7 +49,7 @@ def read_row(roster: Roster, row: Assignment, days: Stints) -> None:
     days.setdefault(roster.duty[person, day].index, []).append(stint)
 
 
-def fill(roster: Roster, days: Stints, values: Values) -> list[Violation]:
+def fill(roster: RosterVocabulary, days: Stints, values: Values) -> list[Violation]:
     """A day with shifts that no duty combines is a violation, and is scored as its first shift."""
     duties, violations = roster.duties, []
     for index, stints in days.items():

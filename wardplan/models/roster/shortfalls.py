@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from wardplan import HOURS
 from wardplan.models import Between, Day, Domain, Sum
-from wardplan.models.roster.catalogue.contracts import ContractHours
-from wardplan.models.roster.catalogue.cover import Cover, SkillMix
-from wardplan.models.roster.catalogue.workload import WorkedHours, Workload
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.rules.contracts import ContractHours
+from wardplan.models.roster.rules.cover import Cover, SkillMix
+from wardplan.models.roster.rules.workload import WorkedHours, Workload
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 
-def shortfalls(roster: Roster, domains: Sequence[Domain]) -> Iterator[str]:
+def shortfalls(roster: RosterVocabulary, domains: Sequence[Domain]) -> Iterator[str]:
     """`domains` has what each person may do each day, leave and the like taken off."""
     rules = [rule for rule in roster.catalogue_rules() if rule.weight is None]
     needs = _needs(roster, [rule for rule in rules if isinstance(rule, Cover | SkillMix)])
@@ -46,7 +43,9 @@ def shortfalls(roster: Roster, domains: Sequence[Domain]) -> Iterator[str]:
         yield f"More shifts are demanded than staffed: {demanded} against at most {staffed}."
 
 
-def _needs(roster: Roster, rules: Sequence[Cover | SkillMix]) -> dict[tuple[Day, str], int]:
+def _needs(
+    roster: RosterVocabulary, rules: Sequence[Cover | SkillMix]
+) -> dict[tuple[Day, str], int]:
     """The fewest people on each shift: the largest demand, or the sum of those for single tasks."""
     largest: dict[tuple[Day, str], dict[str | None, int]] = {}
     for rule in rules:
@@ -64,7 +63,9 @@ def _needs(roster: Roster, rules: Sequence[Cover | SkillMix]) -> dict[tuple[Day,
 
 
 def _supply(
-    roster: Roster, rules: Sequence[ContractHours | WorkedHours | Workload], most: Sequence[int]
+    roster: RosterVocabulary,
+    rules: Sequence[ContractHours | WorkedHours | Workload],
+    most: Sequence[int],
 ) -> int:
     """The most that everyone can work, under the tightest single rule for each person."""
     able = {p.id: sum(most[var.index] for var in roster.duty[p]) for p in roster.people}

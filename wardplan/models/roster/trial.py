@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from wardplan.models import Trial
-from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.problem import Roster
 
 _MONDAY = "2027-03-01"
 

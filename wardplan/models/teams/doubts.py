@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from wardplan.models import Fault, plain, repeated, suggest
 from wardplan.models.teams.data import Colleague, Treatment
-from wardplan.models.teams.treating import competent
-
-if TYPE_CHECKING:
-    from wardplan.models.teams.problem import Teams
+from wardplan.models.teams.rules.treating import competent
+from wardplan.models.teams.vocabulary import TeamsVocabulary
 
 
-def doubts(department: Teams) -> Iterator[Fault]:
+def doubts(department: TeamsVocabulary) -> Iterator[Fault]:
     """Notes on a department's rooms, staff and treatments."""
     data = department.data
     for name, path in repeated((name, ("rooms", i)) for i, name in enumerate(data.rooms)):
@@ -31,7 +28,7 @@ def doubts(department: Teams) -> Iterator[Fault]:
         yield from (x.under("treatments", i) for x in treatment_doubts(department, treatment))
 
 
-def _feelings(department: Teams, row: Colleague | Treatment) -> Iterator[Fault]:
+def _feelings(department: TeamsVocabulary, row: Colleague | Treatment) -> Iterator[Fault]:
     for key in "likes", "dislikes":
         for name in getattr(row, key):
             if (person := department.directory.by_id.get(name)) is None:
@@ -48,7 +45,7 @@ def _is_doctor(person: object) -> bool:
     return getattr(person, "position", None) in ("senior", "assistant")
 
 
-def treatment_doubts(department: Teams, treatment: Treatment) -> Iterator[Fault]:
+def treatment_doubts(department: TeamsVocabulary, treatment: Treatment) -> Iterator[Fault]:
     """Notes on a treatment that no team could take, or whose times are not in its shift."""
     if treatment.done:
         return

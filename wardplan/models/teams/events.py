@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
+from typing import Annotated, Literal, cast
 
 from pydantic import Field
 
@@ -24,13 +24,11 @@ from wardplan.models import (
     refuse,
     too_late_to_cancel,
 )
-from wardplan.models.roster import events as roster_events
+from wardplan.models.roster import Absence, CoverChange
 from wardplan.models.teams.crews import Team, Turn
 from wardplan.models.teams.data import Posting, Treatment
 from wardplan.models.teams.doubts import treatment_doubts
-
-if TYPE_CHECKING:
-    from wardplan.models.teams.problem import Teams
+from wardplan.models.teams.vocabulary import TeamsVocabulary
 
 
 class Urgent(Treatment):
@@ -48,15 +46,17 @@ class Cancellation(Data):
     treatment: Id
 
 
-Event = Urgent | Cancellation | roster_events.Absence | roster_events.CoverChange
+Event = Urgent | Cancellation | Absence | CoverChange
 
 
 class TeamEvents(Events):
     events: tuple[Annotated[Event, Field(discriminator="event")], ...] = ()
 
 
-def disturb(department: Teams, schedule: Sequence[Posting], events: TeamEvents) -> Disturbance:
-    now = roster_events.latest_now(department, events, department.timeline)[0]
+def disturb(
+    department: TeamsVocabulary, schedule: Sequence[Posting], events: TeamEvents
+) -> Disturbance:
+    now = department.minute_now(events)
     treatments = {treatment.id: treatment for treatment in department.data.treatments}
     placed = {
         row.treatment: department.minute(row.start)
@@ -80,12 +80,12 @@ def disturb(department: Teams, schedule: Sequence[Posting], events: TeamEvents) 
     for name, item in treatments.items():
         if placed.get(name, NEVER) + item.minutes <= now:
             treatments[name] = item.model_copy(update={"done": True})
-    rows: Any = [row for row in schedule if row.person or row.treatment in treatments]
+    rows = [row for row in schedule if row.person or row.treatment in treatments]
     pins = [pin for pin in department.data.pins if pin.person or pin.treatment in treatments]
-    change = roster_events.disturb(
-        department, rows, events, treatments=list(treatments.values()), pins=pins
+    change = department.after_staff_events(
+        rows, events, treatments=list(treatments.values()), pins=pins
     )
-    changed = cast("Teams", change.problem)
+    changed = cast("TeamsVocabulary", change.problem)
     changed.hold(BEGUN, _begun(changed, change.previous, now))
     kept = (
         job.booked.at(treatment=job, says="is put off")
@@ -99,7 +99,7 @@ def disturb(department: Teams, schedule: Sequence[Posting], events: TeamEvents) 
     )
 
 
-def _treatment(department: Teams, event: Urgent, now: int) -> Treatment:
+def _treatment(department: TeamsVocabulary, event: Urgent, now: int) -> Treatment:
     turn = next(
         (turn for turn in department.turns if now + event.minutes <= turn.span[1]),
         department.turns[-1],
@@ -112,7 +112,7 @@ def _treatment(department: Teams, event: Urgent, now: int) -> Treatment:
     )
 
 
-def _begun(department: Teams, previous: Values, now: int) -> Iterator[Clause]:
+def _begun(department: TeamsVocabulary, previous: Values, now: int) -> Iterator[Clause]:
     """A treatment that has begun stays, and no other starts before now. The teams of a shift that
     is over stay too; in one that is running, a team at work keeps those who are there."""
     for turn in (turn for turn in department.turns if turn.span[0] < now):
@@ -130,7 +130,9 @@ def _begun(department: Teams, previous: Values, now: int) -> Iterator[Clause]:
         )
 
 
-def _stay_with_it(department: Teams, turn: Turn, team: Team, previous: Values) -> Iterator[Clause]:
+def _stay_with_it(
+    department: TeamsVocabulary, turn: Turn, team: Team, previous: Values
+) -> Iterator[Clause]:
     for var in team.members.values():
         if number := var.value(previous):
             there = department.works(department.show(var, number), turn.day, turn.shift)

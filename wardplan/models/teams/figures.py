@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from typing import Any
 
-from wardplan.models import Values
 from wardplan.models.figures import Bar, Cell, Figure, Gantt, Table, lanes, palette
-
-if TYPE_CHECKING:
-    from wardplan.models.teams.problem import Teams
+from wardplan.models.teams.vocabulary import TeamsVocabulary
 
 
-def figures(department: Teams, values: Values) -> Iterator[Figure]:
-    rows = department.schedule(values)
+def figures(department: TeamsVocabulary, rows: Sequence[Any]) -> Iterator[Figure]:
+    """The schedule's `rows` by room and by person, its teams, and what was not placed."""
     members: dict[tuple[object, ...], list[str]] = {}
     for row in (row for row in rows if row.person and row.team):
         members.setdefault((row.day, row.shift, row.team), []).append(row.person)

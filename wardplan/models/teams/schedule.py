@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from wardplan import InputError, Var, Violation
 from wardplan.models import REFUSED, Fault, Values, collect, refuse, unknown
 from wardplan.models.roster import Assignment
-from wardplan.models.roster import schedule as roster_rows
 from wardplan.models.teams.data import Posting
-
-if TYPE_CHECKING:
-    from wardplan.models.teams.problem import Teams
+from wardplan.models.teams.vocabulary import TeamsVocabulary
 
 
-def from_values(department: Teams, values: Values) -> list[Posting]:
+def from_values(
+    department: TeamsVocabulary, values: Values, shifts: Sequence[Assignment]
+) -> list[Posting]:
+    """The roster's rows `shifts`, each with its team, and then a row for each treatment."""
     team_of = {
         (department.show(var, var.value(values)), turn.day.id, turn.shift.id): team.id
         for turn in department.turns
@@ -30,7 +30,7 @@ def from_values(department: Teams, values: Values) -> list[Posting]:
             shift=row.shift,
             team=team_of.get((row.person, row.day, row.shift)),
         )
-        for row in roster_rows.from_values(department, values)
+        for row in shifts
     ]
     label = department.timeline.label
     for job in department.jobs.values():
@@ -48,7 +48,7 @@ def from_values(department: Teams, values: Values) -> list[Posting]:
     return rows
 
 
-def _check(department: Teams, row: Posting) -> None:
+def _check(department: TeamsVocabulary, row: Posting) -> None:
     teams = department.turn(str(row.day), row.shift).teams
     if row.person:
         department.directory.one(row.person, "person")
@@ -62,7 +62,7 @@ def _check(department: Teams, row: Posting) -> None:
         department.timeline.minute(row.start, "start")
 
 
-def _read(department: Teams, row: Posting) -> tuple[dict[Var, int], str]:
+def _read(department: TeamsVocabulary, row: Posting) -> tuple[dict[Var, int], str]:
     """A row's post or slot, then any room; and what is wrong that those values cannot show."""
     if not row.team:
         return {department.job(row.treatment).var: REFUSED}, ""
@@ -78,7 +78,7 @@ def _read(department: Teams, row: Posting) -> tuple[dict[Var, int], str]:
     return found, wrong if job in turn.jobs else f"belongs to {job.data.shift} on {job.data.day}"
 
 
-def exact_values(department: Teams, row: Posting) -> dict[Var, int]:
+def exact_values(department: TeamsVocabulary, row: Posting) -> dict[Var, int]:
     """What a pin says of a team or a treatment."""
     _check(department, row)
     found, wrong = _read(department, row)
@@ -87,12 +87,19 @@ def exact_values(department: Teams, row: Posting) -> dict[Var, int]:
     return found
 
 
-def to_values(department: Teams, rows: Sequence[Posting]) -> tuple[Values, list[Violation]]:
+def shifts_in(department: TeamsVocabulary, rows: Sequence[Posting]) -> list[Assignment]:
+    """Check the names in all `rows`, and give those of people as the rows of a roster."""
     refuse(collect(lambda row: _check(department, row), rows, "schedule"))
-    shifts = [
+    return [
         Assignment(person=row.person, day=row.day, shift=row.shift) for row in rows if row.person
     ]
-    values, violations = roster_rows.to_values(department, shifts)
+
+
+def fill_teams(
+    department: TeamsVocabulary, rows: Sequence[Posting], values: Values
+) -> list[Violation]:
+    """Write the teams, slots and rooms of `rows` into `values`, and give what does not fit."""
+    violations = []
     for row in (row for row in rows if row.team):
         found, wrong = _read(department, row)
         first = next(iter(found))
@@ -102,4 +109,4 @@ def to_values(department: Teams, rows: Sequence[Posting]) -> tuple[Values, list[
         if wrong:
             rule = "Whole teams" if row.person else "A proper slot"
             violations.append(Violation(rule, first.where, 1, wrong))
-    return values, violations
+    return violations

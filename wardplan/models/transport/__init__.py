@@ -1,8 +1,8 @@
 """Several wards' rosters, and the vehicles that their nurses share."""
 
-from wardplan.models.transport.catalogue import MostVehicles, SeatGuarantee
-from wardplan.models.transport.data import Hospital, Line, Run, Trip, VehicleType
-from wardplan.models.transport.problem import Transport
+from wardplan.models.transport.data import Line, Run, Trip, VehicleType
+from wardplan.models.transport.problem import Hospital, Transport
+from wardplan.models.transport.rules.catalogue import MostVehicles, SeatGuarantee
 
 __all__ = [
     "Hospital",

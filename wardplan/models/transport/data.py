@@ -6,9 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wardplan.models import Amount, Data, Id, Many, Name, Terms, Weight, check_limits
+from wardplan.models import Amount, Data, Id, Many, Name, RuleData, Terms, Weight, check_limits
 from wardplan.models.roster import Assignment, Ward
-from wardplan.models.transport.catalogue import CatalogueRule
 
 Direction = Literal["pick_up", "home"]
 DIRECTIONS: tuple[Direction, ...] = "pick_up", "home"
@@ -69,7 +68,7 @@ class Trip(Assignment):
     home: Number | None = None
 
 
-class Hospital(Data):
+class HospitalData(Data):
     """A unit of roster cost counts as `quality_weight` of fare. `local_towns` need no transport."""
 
     name: str = "Hospital"
@@ -80,5 +79,5 @@ class Hospital(Data):
     vehicles: Annotated[tuple[VehicleType, ...], Field(min_length=1)] = (VehicleType(id="vehicle"),)
     runs: tuple[Run, ...]
     wards: Annotated[tuple[HospitalWard, ...], Field(min_length=1)]
-    rules: tuple[CatalogueRule, ...] = ()
+    rules: tuple[RuleData, ...] = ()
     pins: tuple[Trip, ...] = ()

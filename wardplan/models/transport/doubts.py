@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from wardplan.models import Fault, repeated, selecting_nothing, unused
-
-if TYPE_CHECKING:
-    from wardplan.models.transport.problem import Transport
+from wardplan.models.transport.vocabulary import TransportVocabulary
 
 
-def doubts(hospital: Transport) -> Iterator[Fault]:
+def doubts(hospital: TransportVocabulary) -> Iterator[Fault]:
     """Notes on each ward's roster, and on the lines, vehicles and runs."""
     data = hospital.data
     for i, ward in enumerate(hospital.wards):

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from pydantic import Field
 
 from wardplan.models import BEGUN, Disturbance, Events, Id, In, Timeline, collect, refuse
-from wardplan.models.roster import Absence, CoverChange, NewPerson, Roster, latest_now
-from wardplan.models.roster import disturb as disturb_ward
+from wardplan.models.roster import Absence, CoverChange, NewPerson, Roster
 from wardplan.models.transport.data import Trip
-
-if TYPE_CHECKING:
-    from wardplan.models.transport.problem import Transport
+from wardplan.models.transport.vocabulary import TransportVocabulary
 
 
 class WardAbsence(Absence):
@@ -34,7 +31,9 @@ class HospitalEvents(Events):
     ] = ()
 
 
-def disturb(hospital: Transport, rows: Sequence[Trip], happened: HospitalEvents) -> Disturbance:
+def disturb(
+    hospital: TransportVocabulary, rows: Sequence[Trip], happened: HospitalEvents
+) -> Disturbance:
     refuse(collect(lambda event: hospital.ward(event.ward), happened.events, "events"))
     rosters = {}
     for ward in hospital.data.wards:
@@ -42,7 +41,7 @@ def disturb(hospital: Transport, rows: Sequence[Trip], happened: HospitalEvents)
         own = [event if event.ward == ward.id else None for event in happened.events]
         theirs = [row for row in rows if row.ward == ward.id]
         events = happened.model_copy(update={"events": own})
-        rosters[ward.id] = disturb_ward(Roster(ward.roster), theirs, events).problem
+        rosters[ward.id] = Roster(ward.roster).disturb(theirs, events).problem
     wards = [x.model_copy(update={"roster": rosters[x.id].data}) for x in hospital.data.wards]
     changed = hospital.with_data(wards=wards)
     previous = changed.assignment(rows)[0]
@@ -52,7 +51,7 @@ def disturb(hospital: Transport, rows: Sequence[Trip], happened: HospitalEvents)
         begun = ((duty[x.var.index], x.allowed) for x in held if isinstance(x, In))
         changed.hold(BEGUN, (v.is_in(x).at(**v.where, says="lies before now") for v, x in begun))
     timeline = Timeline(changed.calendar, changed.wards[0].data.timezone)
-    now = latest_now(changed.wards[0], happened, timeline)[0]
+    now = changed.wards[0].minute_now(happened)
     past = (seat.var for seat in changed.seats if timeline.day_span(seat.run.day)[1] <= now)
     changed.hold(BEGUN, (var.is_in([var.value(previous)]).at(**var.where) for var in past))
     known = {(ward.id, person.id) for ward in hospital.wards for person in ward.people}

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from wardplan.models import Values, show_value
 from wardplan.models.figures import Table
-
-if TYPE_CHECKING:
-    from wardplan.models.transport.problem import Transport
+from wardplan.models.transport.vocabulary import TransportVocabulary
 
 
-def vehicles(hospital: Transport, values: Values) -> Table:
+def vehicles(hospital: TransportVocabulary, values: Values) -> Table:
     lists, keys = hospital.lists(values)["vehicles"], ("line", "day", "shift", "run", "vehicle")
     rows = [
         [

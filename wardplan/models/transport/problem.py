@@ -2,33 +2,35 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Self
 
-from wardplan import Condition, InputError, Model, Var, Verdict, Violation, any_of
+from wardplan import Verdict, Violation
 from wardplan.models import (
     DayLabel,
-    Directory,
     Disturbance,
     Fault,
-    Problem,
     Values,
-    ambiguous_names,
     collect,
     refuse,
-    unknown,
 )
 from wardplan.models.figures import Figure
-from wardplan.models.roster import history_from
-from wardplan.models.transport import built_in, doubts, events, figures, schedule
-from wardplan.models.transport.data import Hospital, HospitalWard, Line, Run, Trip
-from wardplan.models.transport.parts import NO_SEAT, Departure, Seat, Vehicle, WardRoster
+from wardplan.models.transport import doubts, events, figures, schedule
+from wardplan.models.transport.data import HospitalData, Trip
+from wardplan.models.transport.rules import built_in
+from wardplan.models.transport.rules.catalogue import CatalogueRule
+from wardplan.models.transport.vocabulary import TransportVocabulary
 
 
-class Transport(Problem[Trip]):
+class Hospital(HospitalData):
+    """A hospital."""
+
+    rules: tuple[CatalogueRule, ...] = ()
+
+
+class Transport(TransportVocabulary):
     """A hospital with its model: `Transport(hospital, rules=[...])`.
 
     `ward(id)` is a Roster in this same model, so a rule can use all of that vocabulary.
@@ -46,29 +48,8 @@ class Transport(Problem[Trip]):
     data: Hospital
 
     def build(self) -> None:
+        super().build()
         data = self.data
-        self.lines = Directory(data.lines, "line", "lines")
-        self.line_of = {town: line for line in data.lines for town in line.towns}
-        refuse(self._faults())
-        self.model = Model(data.name)
-        self.wards: list[WardRoster] = []
-        refuse(collect(self._add_ward, data.wards, "wards"))
-        self.directory = Directory(self.wards, "ward", "wards")
-        self.calendar, self.days = self.wards[0].calendar, self.wards[0].days
-        self.runs: list[Departure] = []
-        refuse(collect(self._add_runs, data.runs, "runs"))
-        self.runs = sorted(set(self.runs), key=self._when)
-        riders = sum(p.town in self.line_of for ward in self.wards for p in ward.people)
-        self.model.make_room(riders * len(self.runs))
-        self.seats = [seat for ward in self.wards for seat in self._seats(ward)]
-        self._seat = {(x.ward, x.person.id, x.run): x for x in self.seats}
-        self.queues: dict[tuple[Departure, str], list[Seat]] = {}
-        for seat in self.seats:
-            self.queues.setdefault((seat.run, seat.line.id), []).append(seat)
-        self._vehicles = {
-            key: [Vehicle(key[0], x[0].line, n + 1, x) for n in range(x[0].line.max_vehicles)]
-            for key, x in self.queues.items()
-        }
         known = len(self.model.entries)
         for rule in built_in.RULES:
             self.apply(rule)
@@ -76,59 +57,8 @@ class Transport(Problem[Trip]):
         self.built_in = frozenset(self.model.entries[known:])
         refuse(collect(self.apply, data.rules, "rules") + self.read_pins(data.pins))
 
-    def _faults(self) -> Iterator[Fault]:
-        data, first = self.data, self.data.wards[0].roster
-        yield from (*ambiguous_names(data.wards, "wards"), *ambiguous_names(data.lines, "lines"))
-        served = list(data.local_towns)
-        for i, line in enumerate(data.lines):
-            for town in line.towns:
-                if town in served:
-                    fix = "A town is on one line, or else is local."
-                    yield Fault(f"{town} is listed twice", fix, ("lines", i, "towns"))
-                served.append(town)
-        for i, ward in enumerate(data.wards):
-            if (ward.roster.start, ward.roster.days) != (first.start, first.days):
-                fix = f"Give it the `start` and `days` of {data.wards[0].id}."
-                yield Fault(f"{ward.id} has another period", fix, ("wards", i, "roster"))
-            for k, person in enumerate(ward.roster.staff):
-                if person.town not in (None, *served):
-                    path = "wards", i, "roster", "staff", k, "town"
-                    fix = unknown("town", person.town, served).faults[0].fix
-                    yield Fault(
-                        f"no line serves {person.id}'s town {person.town!r}",
-                        f"{fix} Or add it to `local_towns`.",
-                        path,
-                    )
-
     def doubts(self) -> Iterator[Fault]:
         return doubts.doubts(self)
-
-    def _add_ward(self, ward: HospitalWard) -> None:
-        try:
-            self.wards.append(WardRoster(ward, self))
-        except InputError as error:
-            raise InputError(*(fault.under("roster") for fault in error.faults)) from None
-
-    def _add_runs(self, run: Run) -> None:
-        shifts = {shift.id: None for ward in self.wards for shift in ward.shifts}
-        for shift in run.shifts:
-            if shift not in shifts:
-                raise unknown("shift", shift, shifts, "shifts")
-            days = self.calendar.select(run.days)
-            self.runs += [Departure(day, shift, way) for day in days for way in run.directions]
-
-    def _when(self, run: Departure) -> tuple[Any, ...]:
-        shift = next(s for ward in self.wards for s in ward.shifts if s.id == run.shift)
-        return run.day, shift.clock_span(), run.shift, run.direction == "home"
-
-    def _seats(self, ward: WardRoster) -> Iterator[Seat]:
-        runs = [run for run in self.runs if run.shift in ward.duties.shifts.by_id]
-        for person in (person for person in ward.people if person.town in self.line_of):
-            line = self.line_of[str(person.town)]
-            for run in runs:
-                where = {"owner": ward.owner(person), "ward": ward, "person": person, **run.where}
-                var = self.model.integer("seat", NO_SEAT, line.max_vehicles, **where)
-                yield Seat(ward.id, person, line, run, ward.works(person, run.day, run.shift), var)
 
     def read_pins(self, rows: Sequence[Trip], /) -> list[Fault]:
         if faults := collect(self._pin_seats, rows, "pins"):
@@ -144,39 +74,6 @@ class Transport(Problem[Trip]):
         for var, number in schedule.seats_of(self, pin):
             self.model.pin(var, number, says=f"must stay in vehicle {number}")
 
-    def __copy__(self) -> Self:
-        other = super().__copy__()
-        other.wards = [copy.copy(ward) for ward in self.wards]
-        for ward in other.wards:
-            ward.hospital, ward.model = other, other.model
-        other.directory = Directory(other.wards, "ward", "wards")
-        return other
-
-    def ward(self, ward: Any) -> WardRoster:
-        return self.directory.one(ward, "ward")
-
-    def seat(self, ward: Any, person: Any, run: Departure) -> Seat | None:
-        """None for someone who needs no transport, or a run that does not go."""
-        roster = self.ward(ward)
-        return self._seat.get((roster.id, roster.directory.one(person, "person").id, run))
-
-    def rides(self, ward: Any, person: Any, vehicle: Vehicle) -> Condition:
-        seat = self.seat(ward, person, vehicle.run)
-        return seat.on(vehicle.number) if seat and seat.line is vehicle.line else any_of([])
-
-    def vehicles(
-        self, run: Departure | None = None, line: Line | str | None = None
-    ) -> list[Vehicle]:
-        """Each has `run`, `line`, `number`, the condition `goes`, `passengers` and `towns`."""
-        runs = self.runs if run is None else [run]
-        keys = ((going, x.id) for going in runs for x in self.lines.select(line))
-        return [vehicle for key in keys for vehicle in self._vehicles.get(key, ())]
-
-    def show(self, var: Var, value: int) -> str:
-        if var.name == "duty":
-            return self.ward(var.where["ward"]).show(var, value)
-        return f"vehicle {value}" if value else "no seat"
-
     def schedule(self, values: Values) -> list[Trip]:
         return schedule.from_values(self, values)
 
@@ -186,7 +83,7 @@ class Transport(Problem[Trip]):
     def following(self, rows: Sequence[Trip], days: Sequence[DayLabel] = ()) -> Self:
         wards = []
         for data, ward in zip(self.data.wards, self.wards, strict=True):
-            history = history_from(ward, [row for row in rows if row.ward == ward.id], days)
+            history = ward.history_from([row for row in rows if row.ward == ward.id], days)
             roster = data.roster.model_copy(update={"history": history})
             wards.append(data.model_copy(update={"roster": roster}))
         return self.with_data(wards=wards)

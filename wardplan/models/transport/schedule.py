@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from wardplan import InputError, Var, Violation
 from wardplan.models import Fault, Values, collect, refuse
-from wardplan.models.roster import schedule as roster_rows
 from wardplan.models.transport.data import DIRECTIONS, Trip
 from wardplan.models.transport.parts import Departure, Seat
 from wardplan.models.transport.tariff import cheapest_type
-
-if TYPE_CHECKING:
-    from wardplan.models.transport.problem import Transport
+from wardplan.models.transport.vocabulary import TransportVocabulary
 
 
-def from_values(hospital: Transport, values: Values) -> list[Trip]:
+def from_values(hospital: TransportVocabulary, values: Values) -> list[Trip]:
     rows = []
     for ward in hospital.wards:
         for row in ward.schedule(values):
@@ -30,7 +27,7 @@ def from_values(hospital: Transport, values: Values) -> list[Trip]:
     return rows
 
 
-def seats_of(hospital: Transport, row: Trip) -> Iterator[tuple[Var, int]]:
+def seats_of(hospital: TransportVocabulary, row: Trip) -> Iterator[tuple[Var, int]]:
     day = hospital.calendar.day(str(row.day), "day")
     for way in (way for way in DIRECTIONS if getattr(row, way)):
         seat, number = (
@@ -46,22 +43,30 @@ def seats_of(hospital: Transport, row: Trip) -> Iterator[tuple[Var, int]]:
         yield seat.var, number
 
 
-def to_values(hospital: Transport, rows: Sequence[Trip]) -> tuple[Values, list[Violation]]:
+def to_values(
+    hospital: TransportVocabulary, rows: Sequence[Trip]
+) -> tuple[Values, list[Violation]]:
     values = np.zeros(len(hospital.model.variables), dtype=np.int64)
-    stints: dict[str, roster_rows.Stints] = {ward.id: {} for ward in hospital.wards}
+    by_ward: dict[str, list[Trip]] = {ward.id: [] for ward in hospital.wards}
 
     def read(row: Trip) -> None:
         ward = hospital.ward(row.ward)
-        roster_rows.read_row(ward, row, stints[ward.id])
+        ward.check_row(row)
+        by_ward[ward.id].append(row)
         for var, number in seats_of(hospital, row):
             values[var.index] = number
 
     refuse(collect(read, rows, "schedule"))
-    wrong = [roster_rows.fill(ward, stints[ward.id], values) for ward in hospital.wards]
-    return values, [violation for violations in wrong for violation in violations]
+    violations = []
+    for ward in hospital.wards:
+        # A ward's values are 0 everywhere but in its own duties.
+        duties, wrong = ward.assignment(by_ward[ward.id])
+        values += duties
+        violations += wrong
+    return values, violations
 
 
-def passenger_lists(hospital: Transport, values: Values) -> list[dict[str, Any]]:
+def passenger_lists(hospital: TransportVocabulary, values: Values) -> list[dict[str, Any]]:
     """Each vehicle that goes, and for each line's run those who have no seat, as vehicle None."""
     lists = []
     for run in hospital.runs:

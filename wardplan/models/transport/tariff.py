@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
-from wardplan.models.transport.data import Hospital, Line, VehicleType
+from wardplan.models.transport.data import HospitalData, Line, VehicleType
 
 # How many there are from each town.
 Load = tuple[int, ...]
@@ -29,7 +29,7 @@ class Tariff(NamedTuple):
     given_up_seat: int
 
     @classmethod
-    def of(cls, hospital: Hospital, line: Line) -> Tariff:
+    def of(cls, hospital: HospitalData, line: Line) -> Tariff:
         most = max(kind.max_passengers for kind in hospital.vehicles)
         types = (cheapest_type(hospital.vehicles, n) for n in range(most + 1))
         fares = tuple(kind and line.base_fare + kind.extra_fare for kind in types)

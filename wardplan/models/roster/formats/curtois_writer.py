@@ -9,12 +9,11 @@ from typing import Any
 
 from wardplan import InputError
 from wardplan.models import Fault, holding_notes, minutes
-from wardplan.models.roster.catalogue.cover import Cover
-from wardplan.models.roster.catalogue.sequences import Run, Succession
-from wardplan.models.roster.catalogue.wishes import Request, Unavailable
-from wardplan.models.roster.catalogue.workload import Weekends, WorkedHours, Workload
-from wardplan.models.roster.roster import Roster
-from wardplan.models.roster.ward import Ward
+from wardplan.models.roster.problem import Roster, Ward
+from wardplan.models.roster.rules.cover import Cover
+from wardplan.models.roster.rules.sequences import Run, Succession
+from wardplan.models.roster.rules.wishes import Request, Unavailable
+from wardplan.models.roster.rules.workload import Weekends, WorkedHours, Workload
 
 _FIX = "Write it as .yaml or .json, which hold everything."
 

@@ -11,8 +11,8 @@ from xml.parsers import expat
 from wardplan import InputError
 from wardplan.formats import Document
 from wardplan.models import Fault, KeyPath
-from wardplan.models.roster.parts import Assignment
-from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.data import Assignment
+from wardplan.models.roster.problem import Roster
 
 _ASSIGN = ["Roster", "Employee", "Assign"]
 _FIELDS = {"Day": "day", "Shift": "shift", "Task": "task"}

@@ -13,7 +13,7 @@ from wardplan.methods import Price, plus
 from wardplan.models.teams.crews import NOBODY, Team, Turn, team_utility
 from wardplan.models.teams.data import POSITIONS
 from wardplan.models.teams.methods.plan import Plan
-from wardplan.models.teams.staffing import doctors_in_teams
+from wardplan.models.teams.rules.staffing import doctors_in_teams
 
 _COOLING, _FROZEN = 0.9, 0.05
 # The crews that may be priced for one team, if none meets the added rules.

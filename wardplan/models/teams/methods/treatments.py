@@ -10,11 +10,11 @@ from statistics import fmean
 from wardplan import Var
 from wardplan.methods import Price
 from wardplan.models import NEVER, REFUSED, Option
-from wardplan.models.teams.breaks import Breaks
 from wardplan.models.teams.crews import NOBODY, Job, Team, Turn
 from wardplan.models.teams.data import Colleague
 from wardplan.models.teams.methods.plan import Plan
-from wardplan.models.teams.treating import competent, displeasure
+from wardplan.models.teams.rules.breaks import Breaks
+from wardplan.models.teams.rules.treating import competent, displeasure
 
 
 @dataclass

@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import combinations, product
-from typing import TYPE_CHECKING
 
 from wardplan import AllDifferent, Expr, VarArray, count, element, reward, rule, total
 from wardplan.models import Clause, Count, Operand
 from wardplan.models.teams.crews import NOBODY, Team, team_utility
 from wardplan.models.teams.data import POSITIONS
-
-if TYPE_CHECKING:
-    from wardplan.models.teams.problem import Teams
+from wardplan.models.teams.vocabulary import TeamsVocabulary
 
 # More than any team's utility can make up for, at the usual weights.
 _IDLE_DOCTOR = 2000
 
 
 @rule("Shift wishes", weight=1)
-def shift_wishes(department: Teams) -> Iterator[Clause]:
+def shift_wishes(department: TeamsVocabulary) -> Iterator[Clause]:
     for person in department.people:
         for (day, shift), willing in department.wishes(person).items():
             works = department.works(person, day, shift)
@@ -30,7 +27,7 @@ def shift_wishes(department: Teams) -> Iterator[Clause]:
 
 
 @rule("Team members are on duty")
-def on_duty(department: Teams) -> Iterator[Clause]:
+def on_duty(department: TeamsVocabulary) -> Iterator[Clause]:
     for turn, position in product(department.turns, POSITIONS):
         working: list[Operand] = [
             1,
@@ -45,7 +42,7 @@ def on_duty(department: Teams) -> Iterator[Clause]:
 
 
 @rule("Whole teams")
-def whole_teams(department: Teams) -> Iterator[Clause]:
+def whole_teams(department: TeamsVocabulary) -> Iterator[Clause]:
     for turn in department.turns:
         for team in turn.teams:
             senior, assistant, *others = (
@@ -57,7 +54,7 @@ def whole_teams(department: Teams) -> Iterator[Clause]:
 
 
 @rule("Doctors without a team", weight=_IDLE_DOCTOR, level=2)
-def doctors_in_teams(department: Teams) -> Iterator[Clause]:
+def doctors_in_teams(department: TeamsVocabulary) -> Iterator[Clause]:
     for turn, position in product(department.turns, POSITIONS[:2]):
         placed = len(turn.teams) - count([team.members[position] for team in turn.teams], NOBODY)
         working = department.on_duty(turn.day, turn.shift, people=department.staff_in[position])
@@ -67,7 +64,7 @@ def doctors_in_teams(department: Teams) -> Iterator[Clause]:
 
 
 @rule("Team utility", weight=1, level=2)
-def utility(department: Teams) -> Iterator[Clause]:
+def utility(department: TeamsVocabulary) -> Iterator[Clause]:
     staff = department.staff_in
     tables = {
         (a, b): [

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from wardplan import HOURS, Pattern, rule
 from wardplan.models import Clause, collect, refuse
 from wardplan.models.roster.duties import label
-from wardplan.models.roster.rest import short_rests
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.rules.rest import short_rests
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 ONE_SHIFT_A_DAY = "One shift a day"
 
 
 @rule(ONE_SHIFT_A_DAY)
-def only_allowed_doubles(roster: Roster) -> Iterator[Clause]:
+def only_allowed_doubles(roster: RosterVocabulary) -> Iterator[Clause]:
     doubles = roster.data.double_shifts
     refuse(collect(lambda double: roster.staff(double.people), doubles, "double_shifts"))
     for person in roster.people:
@@ -32,7 +29,7 @@ def only_allowed_doubles(roster: Roster) -> Iterator[Clause]:
 
 
 @rule("Qualifications")
-def only_qualified_tasks(roster: Roster) -> Iterator[Clause]:
+def only_qualified_tasks(roster: RosterVocabulary) -> Iterator[Clause]:
     refuse(collect(lambda task: roster.staff(task.people), roster.tasks, "tasks"))
     for person in roster.people:
         patterns = [
@@ -45,7 +42,7 @@ def only_qualified_tasks(roster: Roster) -> Iterator[Clause]:
 
 
 @rule("No overlapping shifts")
-def no_overlapping_shifts(roster: Roster) -> Iterator[Clause]:
+def no_overlapping_shifts(roster: RosterVocabulary) -> Iterator[Clause]:
     work = roster.duties.values()
     if patterns := list(short_rests(roster, 0, work, work, roster.days)):
         for person in roster.people:

@@ -4,18 +4,16 @@ the last day."""
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from wardplan import HOURS, InputError, Pattern, Unit
 from wardplan.models import Clause, Fault, Id, Terms, check_limits, minutes
-from wardplan.models.roster.catalogue.base import SequenceRule
-from wardplan.models.roster.parts import WORK
-from wardplan.models.roster.rest import short_rests
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.data import WORK
+from wardplan.models.roster.rules.base import SequenceRule
+from wardplan.models.roster.rules.rest import short_rests
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 Days = Annotated[int, Field(ge=0, le=366)]
 
@@ -33,10 +31,10 @@ class Rest(SequenceRule):
     after: Terms | None = None
     before: Terms | None = None
 
-    def constraints(self, roster: Roster, /, unit: Unit = HOURS) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /, unit: Unit = HOURS) -> Iterator[Clause]:
         return super().constraints(roster, unit)
 
-    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]:
         after = roster.duties.values(self.after, key="after")
         before = roster.duties.values(self.before, key="before")
         involved = roster.duties.names(self.after) | roster.duties.names(self.before)
@@ -57,7 +55,7 @@ class Succession(SequenceRule):
     after: Terms
     forbid: Terms
 
-    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]:
         steps = [roster.duties.values(getattr(self, key), key=key) for key in ("after", "forbid")]
         says = f"{_either(self.forbid)} may not follow {_either(self.after)}"
         yield self.pattern(roster, steps, 1, says)
@@ -70,7 +68,7 @@ class ForbiddenPattern(SequenceRule):
     name: Id = "Forbidden pattern"
     steps: Annotated[tuple[Terms, ...], Field(min_length=1, max_length=366)]
 
-    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]:
         steps = [roster.duties.values(step, key="steps") for step in self.steps]
         yield self.pattern(roster, steps, 0, f"starts {', '.join(map(_either, self.steps))}")
 
@@ -94,7 +92,7 @@ class Run(SequenceRule):
         check_limits(self.min, self.max)
         return self
 
-    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]:
         inside = roster.duties.values(self.shifts)
         outside = roster.duties.others(inside)
         what = _either(self.shifts)
@@ -117,7 +115,7 @@ class Spread(SequenceRule):
     gap_days: Days
     blocks: bool = False
 
-    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]:
         inside = roster.duties.values(self.shifts)
         for gap in range(int(self.blocks), self.gap_days):
             steps = [inside, *[roster.duties.others(inside)] * gap, inside]
@@ -134,7 +132,7 @@ class WholeWeekends(SequenceRule):
     name: Id = "Whole weekends"
     shifts: Terms = (WORK,)
 
-    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]:
         inside = roster.duties.values(self.shifts)
         outside = roster.duties.others(inside)
         chosen = set(roster.calendar.select(self.days, past=1))

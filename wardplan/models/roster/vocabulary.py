@@ -1,13 +1,9 @@
-"""The rostering problem: one `duty[person, day]` each, and the vocabulary that rules use."""
+"""The variables of a roster, one `duty[person, day]` each, and the words that rules use."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from dataclasses import replace
-from pathlib import Path
-from types import MappingProxyType
-from typing import Any, ClassVar, Self
+from typing import Any, Protocol, Self
 
 from wardplan import (
     Condition,
@@ -18,8 +14,6 @@ from wardplan import (
     Pattern,
     Var,
     VarArray,
-    Verdict,
-    Violation,
     total,
 )
 from wardplan.models import (
@@ -27,75 +21,39 @@ from wardplan.models import (
     Calendar,
     Count,
     Day,
-    DayLabel,
     Directory,
-    Disturbance,
-    Domain,
     Fault,
-    Format,
-    GridForm,
     Problem,
-    RuleLike,
     Selection,
-    Values,
-    Where,
     ambiguous_names,
     as_condition,
-    collect,
-    note,
     refuse,
     words,
 )
-from wardplan.models.figures import Figure
-from wardplan.models.roster import events, figures
-from wardplan.models.roster import schedule as rows
-from wardplan.models.roster.built_in import BUILT_IN
-from wardplan.models.roster.catalogue.base import RosterRule
-from wardplan.models.roster.catalogue.contracts import Leave
-from wardplan.models.roster.doubts import doubts
-from wardplan.models.roster.duties import Duties, label, written
-from wardplan.models.roster.history import history_from
-from wardplan.models.roster.parts import OFF, Assignment, Person
-from wardplan.models.roster.shortfalls import shortfalls
-from wardplan.models.roster.ward import Ward
+from wardplan.models.roster.data import OFF, Assignment, Person, WardData
+from wardplan.models.roster.duties import Duties, label
 
 
-class Roster(Problem[Assignment]):
-    """A ward with its model: `Roster(ward, rules=[...])`.
+class TimeOff(Protocol):
+    """What other rules need to know of a day of leave. The `Leave` rule describes each field."""
 
-    Wherever a method takes a person, shift or task, its id will do, and for a day its date or
-    index. A selection is an id or a tag, a list of them, or None for all.
-    """
+    @property
+    def hours_per_day(self) -> float | None:
+        """What the day counts as toward contract hours, if that is stated."""
 
-    kind = "roster"
-    data_type = Ward
-    row_type = Assignment
-    events_type = events.RosterEvents
-    presets = MappingProxyType({"ward": "wardplan.models.roster.presets:ward"})
-    example = Path(__file__).with_name("example") / "ward.yaml"
-    trial = "wardplan.models.roster.trial:TRIAL"
-    formats = (
-        Format(
-            "curtois",
-            "wardplan.models.roster.formats.curtois",
-            r"(?im)^[\s\"]*SECTION_HORIZON\b",
-            (".txt",),
-        ),
-        Format(
-            "roster-xml",
-            "wardplan.models.roster.formats.roster_xml",
-            r"\A\s*<",
-            (".roster", ".xml"),
-            schedule=True,
-        ),
-    )
-    grid: ClassVar[GridForm | None] = GridForm(
-        "person",
-        rows.in_cell,
-        lambda ward: [x.id for x in (*ward.shifts, *ward.tasks)],
-        {"shift": OFF},
-    )
-    data: Ward
+    @property
+    def instead_of(self) -> str | None:
+        """The rostered duty that the leave replaced, if any."""
+
+    @property
+    def unplanned(self) -> bool:
+        """Whether the leave came after the roster was made, as sickness does."""
+
+
+class RosterVocabulary(Problem[Assignment]):
+    """What a rule can ask of a ward. `Roster` adds the rules, events and schedules."""
+
+    data: WardData
 
     def build(self) -> None:
         ward = self.data
@@ -111,14 +69,7 @@ class Roster(Problem[Assignment]):
         self._rows: dict[str, VarArray] = {person.id: self.duty[person] for person in self.people}
         self._columns: dict[tuple[int, int], VarArray] = {}
         self._history: dict[str, tuple[int, ...]] = {}
-        faults = collect(self._read_history, ward.history)
-        self._leave: dict[str, dict[Day, Leave]] = {}
-        # Faults in these are reported below, with their place.
-        collect(self._note_leave, ward.rules)
-        for rule in BUILT_IN:
-            self.apply(rule)
-        faults += collect(self.apply, ward.rules, "rules")
-        refuse(faults + Roster.read_pins(self, ward.pins))
+        self._leave: dict[str, dict[Day, TimeOff]] = {}
 
     def make_duties(self) -> VarArray:
         self.model = Model(self.data.name)
@@ -136,56 +87,12 @@ class Roster(Problem[Assignment]):
             problem = f"{len(ward.staff)} people for {ward.days} days is too large a roster"
             yield Fault(problem, f"Keep it to {MOST_VARIABLES:,} person-days.", ("days",))
 
-    def _read_history(self, name: str) -> None:
-        person = self.directory.one(name, "history", name)
-        cells = enumerate(self.data.history[name])
-        values = (min(self.duties.matching(cell, "history", name, i)) for i, cell in cells)
-        self._history[person.id] = tuple(values)
-
-    def read_pins(self, pins: Sequence[Any], /) -> list[Fault]:
-        """Two rows of one person and day are a double shift, if the ward has that double."""
-        cells: dict[tuple[str, Any], dict[str, None]] = {}
-        for pin in pins:
-            cells.setdefault((pin.person, pin.day), {})[written(pin)] = None
-
-        def read(pin: Any) -> None:
-            person = self.directory.one(pin.person, "person")
-            day, cell = self.calendar.day(str(pin.day), "day"), written(pin)
-            values = self.duties.matching(cell, "shift")
-            with suppress(InputError):
-                both = "+".join(cells[pin.person, pin.day])
-                values, cell = self.duties.matching(both), both
-            self.model.pin(self.duty[person, day], values, says=f"must stay {cell}")
-
-        return collect(lambda pin: read(pin) if pin.person else None, pins, "pins")
-
     def pin(self, person: Any, day: Any, shift: Any) -> None:
         """Fix a day to a shift, "off", a double such as "E+L", or a task such as "E:charge"."""
         place = {"person": self.person(person).id, "day": self.day(day).id}
         self.pin_rows([self.row_type(**place, shift=words(shift)[0])])
 
-    def apply(self, rule: RuleLike) -> None:
-        super().apply(rule)
-        self._note_leave(rule)
-        if isinstance(rule, RosterRule):
-            for key, chosen in (
-                ("people", self.staff(rule.people)),
-                ("days", self.select_days(rule.days)),
-            ):
-                if not chosen:
-                    problem = f"the rule {rule.name!r} selects no {key}, so it has no effect"
-                    note(Fault(problem, f"Check its `{key}`."))
-
-    def doubts(self) -> Iterable[Fault]:
-        return doubts(self)
-
-    def _note_leave(self, rule: RuleLike) -> None:
-        if isinstance(rule, Leave) and rule.weight is None:
-            for person in self.staff(rule.people):
-                days = self.calendar.select(rule.days, past=len(self.history(person)))
-                self._leave.setdefault(person.id, {}).update(dict.fromkeys(days, rule))
-
-    def leave(self, person: Person) -> dict[Day, Leave]:
+    def leave(self, person: Person) -> dict[Day, TimeOff]:
         """The person's days of hard leave, each with its rule."""
         return self._leave.get(person.id, {})
 
@@ -308,38 +215,8 @@ class Roster(Problem[Assignment]):
         earlier = sum(weights.get(past[i], 0) for i in indices if i < 0)
         return count + earlier if earlier else count
 
-    def schedule(self, values: Values) -> list[Assignment]:
-        return rows.from_values(self, values)
-
-    def assignment(self, schedule: Sequence[Assignment]) -> tuple[Values, list[Violation]]:
-        return rows.to_values(self, schedule)
-
-    def following(self, schedule: Sequence[Assignment], days: Sequence[DayLabel] = ()) -> Self:
-        return self.with_data(history=history_from(self, schedule, days))
-
-    def figures(self, values: Values, verdict: Verdict) -> Iterable[Figure]:
-        return figures.figures(self, values, verdict, self.place)
-
-    def overview(self, values: Values) -> Iterable[Figure]:
-        return [replace(figures.grid(self, values, self.place), title=self.data.name)]
-
-    @property
-    def place(self) -> Where:
-        """Where the whole ward is, if it is one of several in a model."""
-        return {}
-
-    def wishes_met(self, values: Values) -> Iterable[tuple[str, bool]]:
-        """For each wish, whose it is and whether the schedule `values` meets it."""
-        return figures.wishes_met(self, values)
-
-    def disturb(self, schedule: Sequence[Assignment], happened: Any) -> Disturbance:
-        return events.disturb(self, schedule, happened)
-
     def show(self, var: Var, value: int) -> str:
         return label(self.duties.all[value])
-
-    def shortfalls(self, domains: Sequence[Domain]) -> list[str]:
-        return list(shortfalls(self, domains))
 
     def __copy__(self) -> Self:
         other = super().__copy__()

@@ -4,10 +4,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from wardplan.models.roster.catalogue.contracts import ContractHours, Leave
-from wardplan.models.roster.catalogue.cover import Apart, Cover, SkillMix, Together
-from wardplan.models.roster.catalogue.fairness import FairShare, UniformLoad
-from wardplan.models.roster.catalogue.sequences import (
+from wardplan.models.roster.rules.contracts import ContractHours, Leave
+from wardplan.models.roster.rules.cover import Apart, Cover, SkillMix, Together
+from wardplan.models.roster.rules.fairness import FairShare, UniformLoad
+from wardplan.models.roster.rules.sequences import (
     ForbiddenPattern,
     Rest,
     Run,
@@ -15,8 +15,8 @@ from wardplan.models.roster.catalogue.sequences import (
     Succession,
     WholeWeekends,
 )
-from wardplan.models.roster.catalogue.wishes import Preference, Request, Unavailable
-from wardplan.models.roster.catalogue.workload import Weekends, WorkedHours, Workload
+from wardplan.models.roster.rules.wishes import Preference, Request, Unavailable
+from wardplan.models.roster.rules.workload import Weekends, WorkedHours, Workload
 
 CatalogueRule = Annotated[
     Cover

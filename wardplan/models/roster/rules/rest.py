@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from wardplan import HOURS, Pattern
 from wardplan.models import Day
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 _OFF = frozenset([0])
 # A shift that starts within its day ends before the third midnight.
@@ -17,7 +14,11 @@ _LONGEST_REACH = 2
 
 
 def short_rests(
-    roster: Roster, needed: int, after: frozenset[int], before: frozenset[int], days: Iterable[Day]
+    roster: RosterVocabulary,
+    needed: int,
+    after: frozenset[int],
+    before: frozenset[int],
+    days: Iterable[Day],
 ) -> Iterator[Pattern]:
     """Each way that one duty, then days off, then another on one of `days` leaves too little."""
     duties = roster.duties

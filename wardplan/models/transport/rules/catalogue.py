@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from wardplan import total
 from wardplan.models import Amount, Clause, Id, RuleData, Terms
-
-if TYPE_CHECKING:
-    from wardplan.models.transport.problem import Transport
+from wardplan.models.transport.vocabulary import TransportVocabulary
 
 
 class MostVehicles(RuleData):
@@ -22,7 +20,7 @@ class MostVehicles(RuleData):
     lines: Terms | None = None
     max: Amount
 
-    def constraints(self, hospital: Transport, /) -> Iterator[Clause]:
+    def constraints(self, hospital: TransportVocabulary, /) -> Iterator[Clause]:
         lines = hospital.lines.select(self.lines)
         for run in hospital.runs:
             going = total(x.goes for line in lines for x in hospital.vehicles(run, line))
@@ -37,7 +35,7 @@ class SeatGuarantee(RuleData):
     ward: Id
     people: Terms | None = None
 
-    def constraints(self, hospital: Transport, /) -> Iterator[Clause]:
+    def constraints(self, hospital: TransportVocabulary, /) -> Iterator[Clause]:
         chosen = {person.id for person in hospital.ward(self.ward).staff(self.people)}
         for seat in hospital.seats:
             if seat.ward == self.ward and seat.person.id in chosen:

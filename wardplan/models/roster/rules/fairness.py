@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from wardplan import HOURS, Expr, InputError, Unit, total
 from wardplan.models import PLAIN, Clause, Fault, Hours, Id, Terms, minutes
-from wardplan.models.roster.catalogue.base import RosterRule
-from wardplan.models.roster.catalogue.workload import weekend_worked, workload_limits
-from wardplan.models.roster.parts import Person
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.data import Person
+from wardplan.models.roster.rules.base import RosterRule
+from wardplan.models.roster.rules.workload import weekend_worked, workload_limits
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 
 class Sharing(RosterRule):
@@ -30,7 +28,7 @@ class Sharing(RosterRule):
         default_factory=dict
     )
 
-    def load(self, roster: Roster, person: Person, of: str) -> Expr:
+    def load(self, roster: RosterVocabulary, person: Person, of: str) -> Expr:
         """The shifts, hours or weekends that a person works, with any that sickness took."""
         days, shifts = roster.select_days(self.days), self.shifts
         if of == "weekends":
@@ -48,7 +46,7 @@ class Sharing(RosterRule):
 
     def share_out(
         self,
-        roster: Roster,
+        roster: RosterVocabulary,
         loads: Sequence[Expr],
         terms: Sequence[tuple[int, int]],
         unit: Unit = PLAIN,
@@ -91,7 +89,7 @@ class FairShare(Sharing):
     of: Literal["shifts", "hours", "weekends"] = "shifts"
     by: Literal["person", "contract"] = "person"
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         people = roster.staff(self.people)
         loads = [self.load(roster, person, self.of) for person in people]
         terms = [(0, self._weight(person)) for person in people]
@@ -112,7 +110,7 @@ class UniformLoad(Sharing):
     rule: Literal["uniform_load"] = "uniform_load"
     name: Id = "Uniform load"
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         people = roster.staff(self.people)
         loads = [self.load(roster, person, "shifts") for person in people]
         limits = [workload_limits(roster, person, self.shifts, self.days) for person in people]

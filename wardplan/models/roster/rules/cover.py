@@ -6,16 +6,14 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from wardplan import Unit
 from wardplan.models import Amount, Clause, Day, Id, Terms, check_limits
-from wardplan.models.roster.catalogue.base import RosterRule
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.rules.base import RosterRule
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -26,7 +24,7 @@ class ShiftRule(RosterRule):
     shifts: Terms | None = None
     combined: bool = False
 
-    def slots(self, roster: Roster) -> Iterator[tuple[Day, Any]]:
+    def slots(self, roster: RosterVocabulary) -> Iterator[tuple[Day, Any]]:
         names = roster.duties.names(self.shifts)
         shifts = sorted(names, key=lambda name: roster.duties.shifts.position.get(name, -1))
         for day in roster.select_days(self.days):
@@ -56,7 +54,7 @@ class Cover(ShiftRule):
     def limits(self) -> tuple[int | None, int | None]:
         return (self.min, self.max) if self.exactly is None else (self.exactly, self.exactly)
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         low, high = self.limits
         task = self.tasks[0] if self.tasks and len(self.tasks) == 1 else self.tasks
         for day, shift in self.slots(roster):
@@ -82,7 +80,7 @@ class SkillMix(ShiftRule):
             check_limits(low, high, "min or max, or min_share or max_share")
         return self
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         who = " or ".join(self.people)
         for day, shift in self.slots(roster):
             skilled = roster.on_duty(day, shift, people=self.people)
@@ -105,7 +103,7 @@ class Apart(ShiftRule):
     name: Id = "Apart"
     people: Terms
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         for day, shift in self.slots(roster):
             present = roster.on_duty(day, shift, people=self.people)
             yield (present <= 1).at(person=roster.staff(self.people), day=day, shift=shift)
@@ -119,7 +117,7 @@ class Together(ShiftRule):
     people: Terms
     with_one_of: Terms | None = None
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         people = roster.staff(self.people)
         partners = roster.directory.select(self.with_one_of, "with_one_of")
         for day, shift in self.slots(roster):

@@ -4,24 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from statistics import fmean
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from pydantic import model_validator
 
 from wardplan.models import Clause, Id, Terms
-from wardplan.models.roster.catalogue.base import RosterRule
-from wardplan.models.roster.catalogue.workload import workload_limits
-from wardplan.models.roster.parts import WORK, Person
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.data import WORK, Person
+from wardplan.models.roster.rules.base import RosterRule
+from wardplan.models.roster.rules.workload import workload_limits
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 
 class Wish(RosterRule):
     shifts: Terms = (WORK,)
 
     def each_day(
-        self, roster: Roster, person: Person, *, wanted: bool, verb: str, weight: float = 1
+        self,
+        roster: RosterVocabulary,
+        person: Person,
+        *,
+        wanted: bool,
+        verb: str,
+        weight: float = 1,
     ) -> Iterator[Clause]:
         says = f"{verb} {' or '.join(self.shifts)}"
         for day in roster.select_days(self.days):
@@ -35,7 +39,7 @@ class Unavailable(Wish):
     rule: Literal["unavailable"] = "unavailable"
     name: Id = "Availability"
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         verb = "is not available for" if self.weight is None else "asked not to have"
         for person in roster.staff(self.people):
             yield from self.each_day(roster, person, wanted=False, verb=verb)
@@ -47,7 +51,7 @@ class Request(Wish):
     rule: Literal["request"] = "request"
     name: Id = "Requests"
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         for person in roster.staff(self.people):
             yield from self.each_day(roster, person, wanted=True, verb="asked for")
 
@@ -72,7 +76,7 @@ class Preference(Wish):
             return {**given, "weight": 1}
         return given
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         table = roster.data.preference_points
         points = getattr(table, self.grade)
         wanted = points > 0 and self.grade != "red"
@@ -82,7 +86,7 @@ class Preference(Wish):
             yield from self.each_day(roster, person, wanted=wanted, verb=verb, weight=weight)
 
 
-def _scale(roster: Roster, person: Person) -> float:
+def _scale(roster: RosterVocabulary, person: Person) -> float:
     """The ward's mean workload over this person's, so a wish weighs more the less one works."""
     middles = {p.id: max(1, fmean(workload_limits(roster, p))) for p in roster.people}
     return round(fmean(middles.values()) / middles[person.id], 2)

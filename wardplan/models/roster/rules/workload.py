@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
@@ -20,15 +20,13 @@ from wardplan.models import (
     check_limits,
     minutes,
 )
-from wardplan.models.roster.catalogue.base import PeriodicRule, RosterRule
-from wardplan.models.roster.parts import OFF, Person
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.data import OFF, Person
+from wardplan.models.roster.rules.base import PeriodicRule, RosterRule
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 
 def _less_leave(
-    roster: Roster, person: Person, days: tuple[Day, ...], least: int | None, lost: int
+    roster: RosterVocabulary, person: Person, days: tuple[Day, ...], least: int | None, lost: int
 ) -> int | None:
     """A minimum shrinks in proportion to planned leave, and by what was `lost` from a roster."""
     if not least or not (leave := roster.leave(person)):
@@ -54,7 +52,7 @@ class Workload(PeriodicRule):
         check_limits(self.min, self.max)
         return self
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         shift = self.shifts[0] if self.shifts and len(self.shifts) == 1 else None
         for person in roster.staff(self.people):
             for days, whole in self.spans(roster, person):
@@ -67,7 +65,7 @@ class Workload(PeriodicRule):
 
 
 def workload_limits(
-    roster: Roster, person: Person, shifts: Selection = None, days: Selection = None
+    roster: RosterVocabulary, person: Person, shifts: Selection = None, days: Selection = None
 ) -> tuple[int, int]:
     """The person's limits for the period, from `workload` rules on just these shifts and days."""
     chosen = roster.select_days(days)
@@ -102,7 +100,7 @@ class WorkedHours(PeriodicRule):
         check_limits(self.min_hours, self.max_hours, "min_hours or max_hours")
         return self
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         low, high = (None if h is None else minutes(h) for h in (self.min_hours, self.max_hours))
         for person in roster.staff(self.people):
             for days, whole in self.spans(roster, person):
@@ -114,7 +112,7 @@ class WorkedHours(PeriodicRule):
 
 
 def weekend_worked(
-    roster: Roster, person: Person, weekend: tuple[Day, ...], shifts: Selection
+    roster: RosterVocabulary, person: Person, weekend: tuple[Day, ...], shifts: Selection
 ) -> Condition:
     return any_of(roster.works(person, day, shifts) for day in weekend)
 
@@ -137,7 +135,7 @@ class Weekends(RosterRule):
             check_limits(self.min, self.max, "max_in_a_row, or min or max")
         return self
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         for person in roster.staff(self.people):
             past = len(roster.history(person))
             chosen = set(roster.calendar.select(self.days, past=past))

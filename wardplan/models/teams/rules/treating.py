@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 from wardplan import (
     Condition,
@@ -20,12 +19,10 @@ from wardplan import (
     weighted_count,
 )
 from wardplan.models import MINUTES, Clause
-from wardplan.models.teams.breaks import Breaks
 from wardplan.models.teams.crews import NOBODY, Job, Team
 from wardplan.models.teams.data import Colleague, Department, Treatment
-
-if TYPE_CHECKING:
-    from wardplan.models.teams.problem import Teams
+from wardplan.models.teams.rules.breaks import Breaks
+from wardplan.models.teams.vocabulary import TeamsVocabulary
 
 LEVEL = 3
 UNPLACED = "Unplaced treatments"
@@ -45,7 +42,7 @@ def displeasure(chief: Colleague, treatment: Treatment) -> int:
 class _Chiefs:
     """Conditions on who leads a team: its senior, or without one its assistant."""
 
-    def __init__(self, department: Teams) -> None:
+    def __init__(self, department: TeamsVocabulary) -> None:
         self._doctors = department.staff_in["senior"], department.staff_in["assistant"]
         self._made: dict[object, Condition] = {}
 
@@ -63,7 +60,7 @@ class _Chiefs:
 
 
 @rule("Within its shift")
-def within_shift(department: Teams) -> Iterator[Clause]:
+def within_shift(department: TeamsVocabulary) -> Iterator[Clause]:
     for turn in department.turns:
         for job in turn.jobs:
             yield job.within([(department.earliest(job), turn.span[1])]).at(
@@ -74,7 +71,7 @@ def within_shift(department: Teams) -> Iterator[Clause]:
 
 
 @rule("A competent team")
-def competence(department: Teams) -> Iterator[Clause]:
+def competence(department: TeamsVocabulary) -> Iterator[Clause]:
     chiefs = _Chiefs(department)
     for job in (job for job in department.jobs.values() if not job.data.done):
         able = chiefs.who(partial(competent, treatment=job.data))
@@ -83,7 +80,7 @@ def competence(department: Teams) -> Iterator[Clause]:
 
 
 @rule("One treatment at a time")
-def one_at_a_time(department: Teams) -> Iterator[Clause]:
+def one_at_a_time(department: TeamsVocabulary) -> Iterator[Clause]:
     for turn in department.turns:
         for i, team in enumerate(turn.teams if turn.jobs else ()):
             work = NoOverlap(job.options[i].interval for job in turn.jobs)
@@ -91,7 +88,7 @@ def one_at_a_time(department: Teams) -> Iterator[Clause]:
 
 
 @rule("Breaks")
-def breaks(department: Teams) -> Iterator[Clause]:
+def breaks(department: TeamsVocabulary) -> Iterator[Clause]:
     data = department.data
     if data.max_work_minutes is None:
         return
@@ -109,7 +106,7 @@ def _importance(job: Job) -> float:
     return round(job.data.weight * job.data.insurance, 2)
 
 
-def _unplaced(department: Teams) -> Iterator[Clause]:
+def _unplaced(department: TeamsVocabulary) -> Iterator[Clause]:
     for job in department.jobs.values():
         yield job.booked.at(
             treatment=job, weight=_importance(job) * (1 + job.data.urgency), says="is not placed"
@@ -123,7 +120,7 @@ def _by_start(job: Job, amount: Callable[[int], int], weight: float) -> Clause:
     return cost(weighted_count([job.var], table)).at(treatment=job, weight=weight, unit=MINUTES)
 
 
-def _lateness(department: Teams) -> Iterator[Clause]:
+def _lateness(department: TeamsVocabulary) -> Iterator[Clause]:
     for job in department.jobs.values():
         if job.data.due is not None:
             last = department.timeline.minute(job.data.due, end=True) - job.data.minutes
@@ -134,7 +131,7 @@ def _past(limit: int, start: int) -> int:
     return max(0, start - limit)
 
 
-def _preferred_times(department: Teams) -> Iterator[Clause]:
+def _preferred_times(department: TeamsVocabulary) -> Iterator[Clause]:
     for job in department.jobs.values():
         if job.data.preferred is not None:
             wanted = department.timeline.minute(job.data.preferred)
@@ -145,7 +142,7 @@ def _off(wanted: int, start: int) -> int:
     return abs(start - wanted)
 
 
-def _wishes(department: Teams) -> Iterator[Clause]:
+def _wishes(department: TeamsVocabulary) -> Iterator[Clause]:
     chiefs = _Chiefs(department)
     for job in department.jobs.values():
         unmet = partial(displeasure, treatment=job.data)
@@ -161,7 +158,7 @@ def _wishes(department: Teams) -> Iterator[Clause]:
 
 
 @rule("A room for each treatment")
-def rooms(department: Teams) -> Iterator[Clause]:
+def rooms(department: TeamsVocabulary) -> Iterator[Clause]:
     names, jobs = department.data.rooms, department.jobs.values()
     if not names:
         return
@@ -184,7 +181,7 @@ def rooms(department: Teams) -> Iterator[Clause]:
 
 
 @rule("Room minutes", weight=1, level=LEVEL + 1)
-def room_time(department: Teams) -> Iterator[Clause]:
+def room_time(department: TeamsVocabulary) -> Iterator[Clause]:
     """A room is tied up until its last treatment of the shift, and is one free gap after that."""
     for turn in department.turns:
         for number, name in enumerate(department.data.rooms, 1):

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from wardplan import Condition, Expr, Pattern, Unit
 from wardplan.models import PLAIN, Clause, Day, RuleData, Sum, Terms
-from wardplan.models.roster.parts import Person
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.data import Person
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 
 class RosterRule(RuleData):
@@ -23,16 +21,16 @@ class RosterRule(RuleData):
     days: Terms | None = None
 
     @abstractmethod
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]: ...
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]: ...
 
 
 class SequenceRule(RosterRule):
     """Forbids patterns in each person's history and roster."""
 
     @abstractmethod
-    def patterns(self, roster: Roster) -> Iterator[Pattern]: ...
+    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]: ...
 
-    def constraints(self, roster: Roster, /, unit: Unit = PLAIN) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /, unit: Unit = PLAIN) -> Iterator[Clause]:
         people = roster.staff(self.people)
         if patterns := tuple(self.patterns(roster)):
             for person in people:
@@ -40,7 +38,7 @@ class SequenceRule(RosterRule):
                 yield roster.forbid(person, own).at(person=person, unit=unit)
 
     def _excused(
-        self, roster: Roster, person: Person, patterns: tuple[Pattern, ...]
+        self, roster: RosterVocabulary, person: Person, patterns: tuple[Pattern, ...]
     ) -> Iterator[Pattern]:
         """The patterns, except where a day of unplanned leave would be one of their steps."""
         absent = [day.index for day, leave in roster.leave(person).items() if leave.unplanned]
@@ -53,7 +51,12 @@ class SequenceRule(RosterRule):
             yield p
 
     def pattern(
-        self, roster: Roster, steps: list[frozenset[int]], anchor: int, says: str, amount: int = 1
+        self,
+        roster: RosterVocabulary,
+        steps: list[frozenset[int]],
+        anchor: int,
+        says: str,
+        amount: int = 1,
     ) -> Pattern:
         """A pattern that counts only where its step `anchor` falls on a selected day."""
         starts = None
@@ -79,7 +82,9 @@ class PeriodicRule(RosterRule):
             raise ValueError("Give `per` or `window_days`, not both")
         return self
 
-    def spans(self, roster: Roster, person: Person) -> Iterator[tuple[tuple[Day, ...], bool]]:
+    def spans(
+        self, roster: RosterVocabulary, person: Person
+    ) -> Iterator[tuple[tuple[Day, ...], bool]]:
         """The selected days of each span, and whether the span is wholly known."""
         if self.per == "period" and not self.window_days:
             yield roster.select_days(self.days), True

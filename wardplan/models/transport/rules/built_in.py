@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from wardplan import any_of, cost, maximum, rule, total
 from wardplan.models import Clause
 from wardplan.models.transport.tariff import cheapest_type
-
-if TYPE_CHECKING:
-    from wardplan.models.transport.problem import Transport
+from wardplan.models.transport.vocabulary import TransportVocabulary
 
 
 @rule("Passengers in a vehicle")
-def passengers(hospital: Transport) -> Iterator[Clause]:
+def passengers(hospital: TransportVocabulary) -> Iterator[Clause]:
     types = hospital.data.vehicles
     fewest, most = min(x.min_passengers for x in types), max(x.max_passengers for x in types)
     gaps = [n for n in range(fewest, most) if cheapest_type(types, n) is None]
@@ -26,14 +23,14 @@ def passengers(hospital: Transport) -> Iterator[Clause]:
 
 
 @rule("Stops")
-def stops(hospital: Transport) -> Iterator[Clause]:
+def stops(hospital: TransportVocabulary) -> Iterator[Clause]:
     for vehicle in hospital.vehicles():
         if vehicle.line.max_towns is not None:
             yield (vehicle.towns <= vehicle.line.max_towns).at(**vehicle.where)
 
 
 @rule("Fares", weight=1)
-def fares(hospital: Transport) -> Iterator[Clause]:
+def fares(hospital: TransportVocabulary) -> Iterator[Clause]:
     types = hospital.data.vehicles
     sizes = range(1, max(x.max_passengers for x in types) + 1)
     extras = {n: kind.extra_fare for n in sizes if (kind := cheapest_type(types, n))}
@@ -51,7 +48,7 @@ def fares(hospital: Transport) -> Iterator[Clause]:
 
 
 @rule("Given-up seats", weight=1)
-def given_up(hospital: Transport) -> Iterator[Clause]:
+def given_up(hospital: TransportVocabulary) -> Iterator[Clause]:
     for seat in hospital.seats:
         kept = ~seat.given_up
         yield kept.at(**seat.var.where, weight=hospital.data.given_up_seat, says="has no seat")

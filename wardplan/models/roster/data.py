@@ -1,16 +1,17 @@
-"""The things that a ward is described with."""
+"""A ward as data: its shifts, tasks and staff, and the rows of its schedule."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from wardplan.models import (
     Amount,
     Clock,
     Data,
+    Date,
     DayLabel,
     Ends,
     Fault,
@@ -20,8 +21,11 @@ from wardplan.models import (
     InMinutes,
     Many,
     Name,
+    Now,
+    RuleData,
     Setting,
     Terms,
+    Zone,
     plain,
 )
 
@@ -139,3 +143,33 @@ class PreferencePoints(Data):
     yellow: int = -10
     red: int = -10_000
     normalise: bool = False
+
+
+Weekday = Annotated[
+    Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"],
+    BeforeValidator(lambda name: str(name).strip().lower()[:3]),
+]
+
+
+class WardData(Data):
+    """Without a `start`, days are numbered from 0, a Monday.
+
+    `history` gives each person's last days before the start, oldest first. A repair changes
+    nothing before `now`, and sets it.
+    """
+
+    name: str = "Ward"
+    start: Date | None = None
+    days: Annotated[int, Field(ge=1, le=3660)]
+    timezone: Zone | None = None
+    now: Now | None = None
+    weekend: Annotated[Many[Weekday], Field(min_length=1, max_length=3)] = ("sat", "sun")
+    holidays: Many[Date] = ()
+    shifts: Annotated[tuple[Shift, ...], Field(min_length=1)]
+    tasks: tuple[Task, ...] = ()
+    double_shifts: tuple[DoubleShift, ...] = ()
+    staff: Annotated[tuple[Person, ...], Field(min_length=1)]
+    history: dict[Id, Many[Id]] = Field(default_factory=dict)
+    preference_points: PreferencePoints = Field(default_factory=PreferencePoints)
+    rules: tuple[RuleData, ...] = ()
+    pins: tuple[Assignment, ...] = ()

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from wardplan import HOURS, InputError
 from wardplan.models import Clause, Day, Fault, Hours, Id, Terms, minutes
-from wardplan.models.roster.catalogue.base import PeriodicRule, RosterRule
-from wardplan.models.roster.parts import Person
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.data import Person
+from wardplan.models.roster.rules.base import PeriodicRule, RosterRule
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 
 class Leave(RosterRule):
@@ -33,7 +31,7 @@ class Leave(RosterRule):
     from_midnight: bool = False
     unplanned: bool = False
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         days = roster.select_days(self.days)
         if self.instead_of:
             roster.duties.matching(self.instead_of, "instead_of")
@@ -47,7 +45,7 @@ class Leave(RosterRule):
                     yield clear.at(person=person, day=eve, says="the shift runs into leave")
 
 
-def _leave_hours(roster: Roster, person: Person, week: float) -> dict[Day, float]:
+def _leave_hours(roster: RosterVocabulary, person: Person, week: float) -> dict[Day, float]:
     """What each day of the person's hard leave counts as."""
 
     def hours(day: Day, leave: Leave) -> float:
@@ -68,7 +66,7 @@ class ContractHours(PeriodicRule):
     under_hours: Hours = 0
     over_hours: Hours = 0
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         contracts = [
             (p, p.hours_per_week) for p in roster.staff(self.people) if p.hours_per_week is not None
         ]
@@ -83,7 +81,7 @@ class ContractHours(PeriodicRule):
                 for limit in self.limit(roster.minutes(person, days=days), low, high, whole):
                     yield limit.at(**self.place(person, days), unit=HOURS)
 
-    def _full_length(self, roster: Roster, day: Day) -> int:
+    def _full_length(self, roster: RosterVocabulary, day: Day) -> int:
         """The days in a span that is only partly known, all of which its maximum allows for."""
         spans = roster.calendar.spans(self.per, self.window_days)
         return next(len(span) for span in spans if day.index in span)

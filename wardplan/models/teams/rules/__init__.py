@@ -1,0 +1,1 @@
+"""The built-in rules of the four stages. A department's catalogue is the roster's."""
