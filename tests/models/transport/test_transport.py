@@ -163,7 +163,9 @@ def test_the_example_is_solved_checked_and_repaired(example):
     shown = run(
         "solve", example, "--method", "wards-alone", "--rules", "rules.py", "--out", "a.json"
     )
-    assert all(text in shown.stdout for text in ("Elm Ward", "Oak Ward", "Vehicles", "pick-up", "Oak/"))
+    assert all(
+        text in shown.stdout for text in ("Elm Ward", "Oak Ward", "Vehicles", "pick-up", "Oak/")
+    )
     assert '"passengers"' in Path("a.json").read_text()
     assert answer("check", example, "a.json", "--rules", "rules.py")["valid"]
     mended = answer(

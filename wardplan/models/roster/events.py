@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from wardplan import InputError
 from wardplan.models import (
     BEGUN,
     Amount,
@@ -26,6 +25,7 @@ from wardplan.models import (
     Weight,
     collect,
     id_taken,
+    note,
     now_in_minutes,
     refuse,
 )
@@ -89,11 +89,32 @@ def disturb(
     now, moment = latest_now(roster, events)
     editor = _Editor(roster, timeline, now, roster.assignment(schedule)[0])
     refuse(collect(editor.apply, events.events, "events"))
+    too_late = [
+        _before_now(timeline, moment, events).under("events", position)
+        for position, event in enumerate(events.events)
+        if any(event is past for past in editor.past)
+    ]
+    if len(too_late) == len(events.events):
+        refuse(too_late)
+    for fault in too_late:
+        note(fault)
     changed = roster.with_data(staff=editor.staff, rules=editor.rules, now=moment, **more)
     previous = changed.assignment(schedule)[0]
     changed.hold(BEGUN, _begun(changed, timeline, now, previous, editor.absent))
     new = [person for person in changed.people if person not in roster.people]
     return Disturbance(changed, previous, frozenset(v for p in new for v in changed.duty[p]))
+
+
+def _before_now(timeline: Timeline, now: Any, events: Events) -> Fault:
+    """What to say of an event whose days are all over by `now`."""
+    problem = "these days lie before `now`, so the event changes nothing"
+    if now == events.now:
+        return Fault(problem, "Check the days, or move `now` back.", ("days",))
+    shown = f"day {now}" if isinstance(now, int) else timeline.show(now)
+    problem += f": the `now` stored in the problem is {shown}"
+    if events.now is not None:
+        problem += ", which is later than the one given"
+    return Fault(problem, "Check the days, or move `now` back in the problem's file.", ("days",))
 
 
 def _begun(
@@ -128,52 +149,82 @@ def _begun(
 
 
 class _Editor:
+    """Applies events to a ward's `staff` and `rules`. Those that come too late go in `past`."""
+
     def __init__(
         self, roster: RosterVocabulary, timeline: Timeline, now: int, previous: Values
     ) -> None:
         self.roster, self.previous = roster, previous
         self.ahead = [day for day in roster.days if timeline.day_span(day)[1] > now]
+        # Yesterday, if it is in the period: its night shift may still be running.
+        self.eve = roster.days[: len(roster.days) - len(self.ahead)][-1:]
         self.ended = {
             (day, shift.id)
-            for day in self.ahead[:1]
+            for day in (*self.eve, *self.ahead[:1])
             for shift, (_, end) in zip(roster.shifts, roster.duties.times(day), strict=True)
             if now and timeline.day_span(day)[0] + end <= now
         }
         self.staff, self.rules = list(roster.people), roster.catalogue_rules()
         self.absent: set[tuple[str, Day]] = set()
+        self.past: list[Data] = []
 
     def apply(self, event: Data) -> None:
         if isinstance(event, NewPerson):
             self._join(event)
-        if not isinstance(event, Absence | CoverChange):
-            return
+        elif isinstance(event, Absence):
+            self._take_off(event)
+        elif isinstance(event, CoverChange):
+            self._change_cover(event)
+
+    def _change_cover(self, event: CoverChange) -> None:
         days = [day for day in self.roster.select_days(event.days) if day in self.ahead]
+        shifts = self.roster.duties.names(event.shifts)
         if not days:
-            raise InputError(Fault("these days lie before `now`", "Move `now` back.", ("days",)))
-        if isinstance(event, CoverChange):
-            shifts = self.roster.duties.names(event.shifts)
-            to_come = [shift for shift in sorted(shifts) if (days[0], shift) not in self.ended]
-            if len(to_come) < len(shifts):
-                today = [days.pop(0)]
-                if to_come:
-                    self._cover(event.model_copy(update={"shifts": tuple(to_come)}), today)
-            if days:
-                self._cover(event, days)
+            self.past.append(event)
             return
+        to_come = [shift for shift in sorted(shifts) if (days[0], shift) not in self.ended]
+        if len(to_come) < len(shifts):
+            today = [days.pop(0)]
+            if to_come:
+                self._cover(event.model_copy(update={"shifts": tuple(to_come)}), today)
+        if days:
+            self._cover(event, days)
+
+    def _take_off(self, event: Absence) -> None:
+        chosen = self.roster.select_days(event.days)
         person = Directory(self.staff, "person", "person").one(event.person, "person")
+        running = [day for day in self.eve if not all(self._over(person, day))]
+        days = [day for day in chosen if day in self.ahead or day in running]
+        if not days:
+            self.past.append(event)
+            return
+        for day in running:
+            if (
+                day not in days
+                and days[0] in self.ahead[:1]
+                and (person.id, day) not in self.absent
+            ):
+                problem = f"{person.id} stays on the shift of {day}, which is still running"
+                note(Fault(problem, "If they have gone home, add that day.", ("days",)))
         lost: dict[str | None, list[Day]] = {}
         for day in days:
-            duty = self._rostered(person, day)
-            away = day in self.roster.leave(person) or (person.id, day) in self.absent
-            if not away and not any((day, shift) in self.ended for shift, _ in duty):
-                lost.setdefault(label(duty) if person in self.roster.people else None, []).append(
-                    day
-                )
+            if day in self.roster.leave(person) or (person.id, day) in self.absent:
+                continue
+            duty, over = label(self._rostered(person, day)), self._over(person, day)
+            if not any(over):
+                lost.setdefault(duty if person in self.roster.people else None, []).append(day)
                 self.absent.add((person.id, day))
+            elif not all(over):
+                problem = f"{person.id} has worked part of {duty} on {day}, so all of it stays"
+                note(Fault(problem, "Edit that day in the schedule.", ("days",)))
         self.rules += [
             Leave(name="Absence", people=person, days=days, instead_of=duty, unplanned=True)
             for duty, days in lost.items()
         ]
+
+    def _over(self, person: Person, day: Day) -> list[bool]:
+        """For each of the person's shifts on that day, whether it has ended."""
+        return [(day, shift) in self.ended for shift, _ in self._rostered(person, day)]
 
     def _rostered(self, person: Person, day: Day) -> Duty:
         if person not in self.roster.people:

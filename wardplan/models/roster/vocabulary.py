@@ -89,8 +89,13 @@ class RosterVocabulary(Problem[Assignment]):
 
     def pin(self, person: Any, day: Any, shift: Any) -> None:
         """Fix a day to a shift, "off", a double such as "E+L", or a task such as "E:charge"."""
-        place = {"person": self.person(person).id, "day": self.day(day).id}
-        self.pin_rows([self.row_type(**place, shift=words(shift)[0])])
+        fields = {
+            "person": self.person(person).id,
+            "day": self.day(day).id,
+            "shift": words(shift)[0],
+        }
+        row: Any = self.row_type(**fields)
+        self.pin_rows([row])
 
     def leave(self, person: Person) -> dict[Day, TimeOff]:
         """The person's days of hard leave, each with its rule."""

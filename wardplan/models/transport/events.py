@@ -10,6 +10,7 @@ from pydantic import Field
 from wardplan.models import BEGUN, Disturbance, Events, Id, In, Timeline, collect, refuse
 from wardplan.models.roster import Absence, CoverChange, NewPerson, Roster
 from wardplan.models.transport.data import Trip
+from wardplan.models.transport.parts import Seat
 from wardplan.models.transport.vocabulary import TransportVocabulary
 
 
@@ -52,8 +53,16 @@ def disturb(
         changed.hold(BEGUN, (v.is_in(x).at(**v.where, says="lies before now") for v, x in begun))
     timeline = Timeline(changed.calendar, changed.wards[0].data.timezone)
     now = changed.wards[0].minute_now(happened)
-    past = (seat.var for seat in changed.seats if timeline.day_span(seat.run.day)[1] <= now)
+    past = (seat.var for seat in changed.seats if _is_over(changed, seat, timeline, now))
     changed.hold(BEGUN, (var.is_in([var.value(previous)]).at(**var.where) for var in past))
     known = {(ward.id, person.id) for ward in hospital.wards for person in ward.people}
     new = (v for v in changed.model.decisions if (v.where["ward"], v.where["person"]) not in known)
     return Disturbance(changed, previous, frozenset(new))
+
+
+def _is_over(hospital: TransportVocabulary, seat: Seat, timeline: Timeline, now: int) -> bool:
+    """Whether the seat's day has ended, and its shift too: a night runs into the next day."""
+    duties, run = hospital.ward(seat.ward).duties, seat.run
+    midnight, next_midnight = timeline.day_span(run.day)
+    _, end = duties.times(run.day)[duties.shifts.position[run.shift]]
+    return max(next_midnight, midnight + end) <= now

@@ -9,7 +9,7 @@ from wardplan import HOURS, InputError
 from wardplan.models import Clause, Day, Fault, Hours, Id, Terms, minutes
 from wardplan.models.roster.data import Person
 from wardplan.models.roster.rules.base import PeriodicRule, RosterRule
-from wardplan.models.roster.vocabulary import RosterVocabulary
+from wardplan.models.roster.vocabulary import RosterVocabulary, TimeOff
 
 
 class Leave(RosterRule):
@@ -48,7 +48,7 @@ class Leave(RosterRule):
 def _leave_hours(roster: RosterVocabulary, person: Person, week: float) -> dict[Day, float]:
     """What each day of the person's hard leave counts as."""
 
-    def hours(day: Day, leave: Leave) -> float:
+    def hours(day: Day, leave: TimeOff) -> float:
         if leave.hours_per_day is not None:
             return leave.hours_per_day
         return roster.lost_minutes(person, [day]) / 60 if leave.instead_of else week / 7
