@@ -114,3 +114,14 @@ def test_an_urgent_treatment_meets_the_rule_in_a_repair(department):
     department.add(wp.rule("Late", weight=1000)(late))
     costs = wp.repair(department, before, "events.yaml", "dispatch").costs
     assert (costs["Room"], costs["Late"]) == (0, 0)
+
+
+@pytest.mark.parametrize(("weight", "level", "placed"), [(100_000, 1, True), (1, 3, False)])
+def test_a_wanted_treatment_displaces_another_if_that_costs_less(department, weight, level, placed):
+    others = [{**vars(x), "weight": 1 if x.id == "T5" else 2} for x in department.data.treatments]
+    department = department.with_data(treatments=others)
+    department.add(wp.rule("Own", weight=weight, level=level)(lambda d: d.job("T5").booked))
+    rows = wp.solve(department, "dispatch").schedule
+    unplaced = [row.treatment for row in rows if row.treatment and not row.team]
+    assert len(unplaced) == 1
+    assert ("T5" not in unplaced) == placed

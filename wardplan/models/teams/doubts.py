@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
+from string import digits
 
 from wardplan.models import Fault, plain, repeated, suggest
 from wardplan.models.teams.data import Colleague, Treatment
 from wardplan.models.teams.rules.treating import competent
 from wardplan.models.teams.vocabulary import TeamsVocabulary
+
+# A numbered name followed by another with the same stem, as in `OR1 OR2`, or a range: `OR1-4`.
+_SEVERAL_ROOMS = re.compile(
+    r"(\D*)\d+(?:(?:\W+|\s+(?:and|to)\s+)\1\d+|\s*(?:-|\.\.)\s*\d{1,2})+", re.IGNORECASE
+)
 
 
 def doubts(department: TeamsVocabulary) -> Iterator[Fault]:
@@ -15,6 +22,11 @@ def doubts(department: TeamsVocabulary) -> Iterator[Fault]:
     data = department.data
     for name, path in repeated((name, ("rooms", i)) for i, name in enumerate(data.rooms)):
         yield Fault(f"the room {name!r} is listed twice, and counts as two", "Keep one.", path)
+    for i, name in enumerate(data.rooms):
+        is_a_count = len(data.rooms) == 1 and name.isdecimal() and name != "1"
+        if is_a_count or (_SEVERAL_ROOMS.fullmatch(name) and not _has_a_sibling(name, data.rooms)):
+            problem = f"{name!r} is read as the name of one room"
+            yield Fault(problem, "For several rooms, list each by name: [OR1, OR2].", ("rooms", i))
     kinds = sorted({treatment.kind for treatment in data.treatments} - {""})
     known = set(map(plain, kinds))
     for i, person in enumerate(data.staff):
@@ -26,6 +38,12 @@ def doubts(department: TeamsVocabulary) -> Iterator[Fault]:
                     yield Fault(problem, suggest(name, kinds), ("staff", i, key, k))
     for i, treatment in enumerate(data.treatments):
         yield from (x.under("treatments", i) for x in treatment_doubts(department, treatment))
+
+
+def _has_a_sibling(name: str, rooms: Sequence[str]) -> bool:
+    """Whether another room differs only in its last number, as `B1-2` does from `B1-3`."""
+    stems = [room.rstrip(digits) for room in rooms]
+    return stems.count(name.rstrip(digits)) > 1
 
 
 def _feelings(department: TeamsVocabulary, row: Colleague | Treatment) -> Iterator[Fault]:

@@ -9,6 +9,7 @@ from pydantic import Field, NonNegativeInt, PositiveFloat
 from wardplan import Search
 from wardplan.methods import Brief, best_attempt
 from wardplan.models import Values
+from wardplan.models.teams.crews import Job
 from wardplan.models.teams.methods.plan import Plan
 from wardplan.models.teams.methods.shifts import staff_shifts
 from wardplan.models.teams.methods.teams import build_teams
@@ -32,18 +33,45 @@ def dispatch(
     `patience` is the minutes that an urgent treatment waits for a preferred team.
     """
 
-    def attempt(brief: Brief) -> Plan:
+    def build(brief: Brief, favoured: frozenset[Job]) -> Plan:
         plan = Plan(run, department, brief)
         # In a repair the shifts and teams stay if they can, and what has not begun is planned
         # again. If that breaks a rule, the next attempt is free to change them.
         stay = run.fresh is not None and brief.hindsight is None
         _staff(plan, run.hint if stay else None, alpha, stimulus)
         for turn in department.turns:
-            Dispatcher(plan, turn, lookahead, patience).run()
+            Dispatcher(plan, turn, lookahead, patience).run(favoured)
         give_rooms(plan)
         return plan
 
+    def attempt(brief: Brief) -> Plan:
+        """If a soft rule wants a treatment that found no place, try again with that one first."""
+        available, favoured = run.time_left, frozenset[Job]()
+        plan = build(brief, favoured)
+        seconds = available - run.time_left
+        while (missed := _missed(plan, brief) - favoured) and run.time_left > 2 * seconds:
+            favoured |= missed
+            other = build(brief, favoured)
+            if run.scorer.score(other.values).score >= run.scorer.score(plan.values).score:
+                break
+            plan = other
+        return plan
+
     best_attempt(run, department.built_in, attempt)
+
+
+def _missed(plan: Plan, brief: Brief) -> set[Job]:
+    """The unplaced treatments that a broken soft rule of the user's speaks of."""
+    jobs, values = plan.department.jobs.values(), plan.values
+    unplaced = {job.var.index: job for job in jobs if not job.booked.value(values)}
+    return {
+        unplaced[index]
+        for entry in brief.entries
+        if entry.weight
+        and (named := unplaced.keys() & entry.scope.tolist())
+        and entry.constraint.violation(values) > entry.constraint.least()
+        for index in named
+    }
 
 
 def _staff(plan: Plan, old: Values | None, alpha: float, stimulus: float) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from statistics import fmean
 
@@ -59,7 +59,8 @@ class Dispatcher:
         ]
         self._running: list[tuple[int, int]] = []
 
-    def run(self) -> None:
+    def run(self, favoured: Collection[Job]) -> None:
+        """Place the shift's treatments: required, `favoured`, urgent, and then by the index."""
         plan = self.plan
         fixed = [job for job in self.turn.jobs if plan.is_fixed(job.var)]
         for job in sorted(fixed, key=lambda job: job.start.value(plan.values)):
@@ -73,7 +74,14 @@ class Dispatcher:
             if now != ranked_at:
                 scale, ranked_at = self.lookahead * fmean(job.data.minutes for job in waiting), now
                 index = {job: _index(plan, self.turn, job, now, scale) for job in waiting}
-                waiting.sort(key=lambda job: (self._needed(job), job.data.urgency > 0, index[job]))
+                waiting.sort(
+                    key=lambda job: (
+                        self._needed(job),
+                        job in favoured,
+                        job.data.urgency > 0,
+                        index[job],
+                    )
+                )
             if not self._place(job := waiting.pop()):
                 plan.put(job.var, REFUSED)
 
