@@ -52,5 +52,7 @@ def test_an_absence_that_is_over_is_a_note_if_other_events_remain():
 def test_a_later_now_in_the_problem_is_named():
     roster = ward(now="2027-03-05 09:00")
     events = {"events": [{"event": "absence", "person": "A", "days": "wed"}]}
-    with pytest.raises(wp.InputError, match=r"stored in the problem is 2027-03-05 09:00.*later than"):
+    with pytest.raises(
+        wp.InputError, match=r"stored in the problem is 2027-03-05 09:00.*later than"
+    ):
         wp.repair(roster, [], events, now="2027-03-02 08:00")

@@ -35,7 +35,17 @@ _LONGEST_BREAK_HOURS = 2
 
 
 class Shift(Data):
-    """An end at or before the start is on the next day. `hours`, if given, is what it counts as."""
+    """A type of shift, such as Early or Night. Give `start` and `end`, or `hours`, or all three.
+
+    Attributes:
+        id: Its short name in rules and schedules, such as "E".
+        name: Its name in reports.
+        start: The local time at which it starts. The shift belongs to the day on which it starts.
+        end: The local time at which it ends. An end at or before `start` is on the next day.
+        break_minutes: Unpaid minutes, which are taken off its length.
+        hours: What it counts as in worked hours, if not its length. Rest follows the clock times.
+        tags: Names for groups of shifts, such as "day", that rules can select.
+    """
 
     id: Annotated[Id, Name("shift")]
     name: str = ""
@@ -70,6 +80,10 @@ class Shift(Data):
         return self
 
     def doubts(self, setting: Setting) -> Iterator[Fault]:
+        """Notes on an id that looks like a day off, and on `hours` at odds with the times.
+
+        The `setting` is not used.
+        """
         if plain(self.id) in (OFF, "dayoff"):
             problem = f"{self.id!r} is a shift, so a day with it counts as worked"
             yield Fault(problem, "Remove it: a day with no shift is a day off.", ("id",))
@@ -88,12 +102,22 @@ class Shift(Data):
             yield Fault(problem, fix, ("hours",))
 
     def clock_span(self) -> tuple[int, int]:
-        """Start and end in minutes on the clock face, from midnight of the shift's own day."""
+        """The start and end in clock minutes from midnight: 22:00 to 07:00 is (1320, 1860)."""
         start, end = (t.hour * 60 + t.minute if t else 0 for t in (self.start, self.end))
         return start, end if end > start else end + 1440
 
 
 class Person(Data):
+    """A member of the staff.
+
+    Attributes:
+        id: Their name in rules and schedules.
+        name: Their full name, for reports.
+        tags: Groups that they belong to, such as "senior", which rules can select.
+        hours_per_week: Their contract hours, which `ContractHours` and `FairShare` read.
+        town: Where they live, if the ward is part of a transport problem.
+    """
+
     id: Id
     name: str = ""
     tags: Many[Id] = ()
@@ -101,6 +125,7 @@ class Person(Data):
     town: Id | None = None
 
     def doubts(self, setting: Setting) -> Iterator[Fault]:
+        """Notes on `hours_per_week` that seem to be in another unit. The `setting` is not used."""
         hours, path = self.hours_per_week or 0, ("hours_per_week",)
         if 0 < hours <= 2:
             fix = "Give hours, such as 37.5, and not a share of full time."
@@ -111,7 +136,13 @@ class Person(Data):
 
 
 class Task(Data):
-    """A role within a shift, and the `people` who are qualified for it (by default all)."""
+    """A role within a shift, such as nurse in charge. If a ward has tasks, every shift has one.
+
+    Attributes:
+        id: Its name in rules and schedules.
+        name: Its name in reports.
+        people: The ids or tags of those who are qualified for it; by default everyone.
+    """
 
     id: Annotated[Id, Field(pattern=r"^[^+:]+$")]
     name: str = ""
@@ -119,14 +150,26 @@ class Task(Data):
 
 
 class DoubleShift(Data):
-    """Shifts that `people` (by default all) may work on the same day."""
+    """Shifts that may be worked on the same day. Otherwise it is one shift a day.
+
+    Attributes:
+        shifts: The ids of two or three shifts that do not overlap.
+        people: The ids or tags of those who may work them together; by default everyone.
+    """
 
     shifts: Annotated[Many[Id], Field(min_length=2, max_length=3)]
     people: Terms | None = None
 
 
 class Assignment(Data):
-    """One person on one shift: a row of a schedule. As a pin, `shift` may also be "off"."""
+    """One person on one shift: a row of a schedule, or a pin. A day with no row is off.
+
+    Attributes:
+        person: The person's id.
+        day: The date on which the shift starts, or the day's number in a ward without dates.
+        shift: The shift's id. A pin may also say "off", or a double such as "E+L".
+        task: The task's id, if the ward has tasks.
+    """
 
     person: Id
     day: DayLabel
@@ -135,7 +178,17 @@ class Assignment(Data):
 
 
 class PreferencePoints(Data):
-    """What each grade is worth. `normalise` scales a person's points by their workload limits."""
+    """What each grade of `Preference` is worth: positive if the shift is wanted.
+
+    Attributes:
+        dark_green: "I ask for this shift."
+        light_green: "I would like it."
+        blue: "I can work it."
+        yellow: "I would rather not."
+        red: "I refuse." The points count only where the preference is given a weight.
+        normalise: Whether to scale each person's points by the ward's mean workload over their own,
+            so that a part-timer's wish counts for more.
+    """
 
     dark_green: int = 100
     light_green: int = 10
@@ -152,11 +205,7 @@ Weekday = Annotated[
 
 
 class WardData(Data):
-    """Without a `start`, days are numbered from 0, a Monday.
-
-    `history` gives each person's last days before the start, oldest first. A repair changes
-    nothing before `now`, and sets it.
-    """
+    """The keys of a roster file. `Ward` describes them, and narrows `rules` to the catalogue."""
 
     name: str = "Ward"
     start: Date | None = None

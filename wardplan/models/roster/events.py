@@ -37,7 +37,15 @@ from wardplan.models.roster.vocabulary import RosterVocabulary
 
 
 class Absence(Data):
-    """Unplanned leave, from `now` on. It is credited with the duties that were rostered."""
+    """An event: someone cannot work, from `now` on. A shift that is running is dropped too.
+
+    It becomes unplanned `Leave`, credited with the shifts that were rostered, so that the person
+    does not have to work them back.
+
+    Attributes:
+        person: The person's id.
+        days: The days of absence. A night shift belongs to the day on which it starts.
+    """
 
     event: Literal["absence"] = "absence"
     person: Id
@@ -45,7 +53,18 @@ class Absence(Data):
 
 
 class CoverChange(Data):
-    """New limits on cover. They override the `cover` rules for the same people and tasks."""
+    """An event: new limits on cover, which override `Cover` for the same people and tasks.
+
+    Attributes:
+        days: The days on which the new limits hold.
+        shifts: The shifts on which they hold; by default all.
+        people: The people who count; by default everyone.
+        tasks: The tasks that count; by default any.
+        min: The fewest people on each shift.
+        max: The most people on each shift.
+        exactly: Both limits at once.
+        weight: The cost of each person too few or too many. Without it the limits are hard.
+    """
 
     event: Literal["cover"] = "cover"
     days: Terms
@@ -59,7 +78,11 @@ class CoverChange(Data):
 
 
 class NewPerson(Person):
-    """Joins on `first_day`, by default the day of `now`."""
+    """An event: someone joins the staff. It takes the keys of a `Person` too.
+
+    Attributes:
+        first_day: The first day on which they can work; by default the day of `now`.
+    """
 
     event: Literal["new_person"] = "new_person"
     first_day: DayLabel | None = None

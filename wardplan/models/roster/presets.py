@@ -31,11 +31,26 @@ def ward(
     days: Annotated[int, Field(ge=1, le=366)] = 7,
     start: Date = dt.date(2027, 3, 1),
 ) -> Roster:
-    """A ward of three shifts and three tasks, with graded preferences."""
+    """A ward of three shifts and three tasks, with graded preferences.
+
+    Args:
+        random: The source of the made-up contracts and preferences.
+        staff: The number of nurses. Cover is scaled to it.
+        days: The length of the period.
+        start: The first date.
+    """
     return Roster(ward_data(random, staff, days, start))
 
 
 def ward_data(random: Random, staff: int, days: int, start: dt.date) -> Ward:
+    """The data of the `ward` preset, for presets that are built from wards.
+
+    Args:
+        random: The source of the made-up contracts and preferences.
+        staff: The number of nurses. Cover is scaled to it.
+        days: The length of the period.
+        start: The first date.
+    """
     people = [_person(number, staff, random) for number in range(staff)]
     dates = [start + dt.timedelta(i) for i in range(days)]
     shifts = [

@@ -44,16 +44,54 @@ from wardplan.models.roster.vocabulary import RosterVocabulary
 
 
 class Ward(WardData):
-    """A ward."""
+    """What a roster file holds: a ward's period, shifts, staff and rules.
+
+    Attributes:
+        name: The ward's name in reports.
+        start: The first date. Without it, days are numbered from 0, which is a Monday.
+        days: The length of the period.
+        timezone: An IANA zone such as "Europe/London". Without one the clocks never change.
+        now: The time before which a repair changes nothing. Each repair sets it.
+        weekend: The days of the week that make up a weekend.
+        holidays: The dates that the selection "holidays" stands for.
+        shifts: The types of shift.
+        tasks: The roles within a shift, if the ward rosters them.
+        double_shifts: The shifts that may be worked on the same day.
+        staff: The people to roster.
+        history: For each person's id, their last days before `start`, oldest first, such as
+            `["off", "N", "N"]`.
+        preference_points: What each grade of `Preference` is worth.
+        rules: Rules from the catalogue.
+        pins: Rows that every schedule must have.
+    """
 
     rules: tuple[CatalogueRule, ...] = ()
 
 
 class Roster(RosterVocabulary):
-    """A ward with its model: `Roster(ward, rules=[...])`.
+    """Nurse rostering: which shift each person works on each day.
 
     Wherever a method takes a person, shift or task, its id will do, and for a day its date or
     index. A selection is an id or a tag, a list of them, or None for all.
+
+    Args:
+        data: A `Ward`, or a dict with its keys.
+        rules: `@rule` functions and catalogue rules, to add to those that the ward states.
+
+    Attributes:
+        people: The staff, each a `Person`.
+        days: The days of the period.
+        shifts: The types of shift, each a `Shift`.
+        tasks: The roles within a shift, each a `Task`.
+        duty: The decision variables, indexed as `duty[person, day]`. The value 0 is a day off.
+        duties: What each value of a `duty` variable stands for.
+
+    Example:
+        ```python
+        shifts = [{"id": "E", "start": "07:00", "end": "15:00"}]
+        ward = Ward(days=7, shifts=shifts, staff=[{"id": "Ann"}, {"id": "Bo"}])
+        result = wardplan.solve(Roster(ward, rules=[Cover(exactly=1), Run(max=3)]))
+        ```
     """
 
     kind = "roster"
@@ -104,7 +142,10 @@ class Roster(RosterVocabulary):
         self._history[person.id] = tuple(values)
 
     def read_pins(self, pins: Sequence[Any], /) -> list[Fault]:
-        """Two rows of one person and day are a double shift, if the ward has that double."""
+        """Pin the shifts that `pins` give, and return what is wrong with those rows.
+
+        Two rows for one person and day pin a double shift, if the ward has that double.
+        """
         cells: dict[tuple[str, Any], dict[str, None]] = {}
         for pin in pins:
             cells.setdefault((pin.person, pin.day), {})[written(pin)] = None
@@ -178,11 +219,14 @@ class Roster(RosterVocabulary):
 
     @property
     def place(self) -> Where:
-        """Where the whole ward is, if it is one of several in a model."""
+        """The keys that tell this ward from others in one model, such as `{"ward": "Elm"}`.
+
+        It is empty for a ward on its own.
+        """
         return {}
 
     def wishes_met(self, values: Values) -> Iterable[tuple[str, bool]]:
-        """For each wish, whose it is and whether the schedule `values` meets it."""
+        """For each soft wish, the person's id and whether the schedule `values` grants it."""
         return figures.wishes_met(self, values)
 
     def disturb(self, schedule: Sequence[Assignment], happened: Any) -> Disturbance:

@@ -16,13 +16,23 @@ NOBODY = 0
 
 
 def team_utility(members: Sequence[Colleague]) -> int:
-    """Each member's feeling for each other one, weighted by their standing."""
+    """How well `members` get on: the sum of each one's `feeling` for each of the others.
+
+    For example, a senior (weight 100) who likes the nurse adds 100, and a nurse (weight 40) who
+    dislikes the senior takes off 40.
+    """
     return sum(a.feeling(b) for a, b in permutations(members, 2))
 
 
 @dataclass(frozen=True, eq=False)
 class Team:
-    """`members` has a variable for each position, which counts that position's staff from 1."""
+    """One of the teams of a shift.
+
+    Attributes:
+        id: Its number, from 1.
+        members: For each position, a variable: 0 for nobody, or n for the nth person in that
+            position.
+    """
 
     id: int
     members: dict[str, Var]
@@ -30,27 +40,43 @@ class Team:
 
 @dataclass(frozen=True, eq=False)
 class Job(Slotted):
-    """A treatment. Its options are the shift's teams, and `room` counts the rooms from 1."""
+    """A treatment in the model. It has one option for each team of its shift.
+
+    Attributes:
+        data: The treatment as the file gives it.
+        room: A variable: 0 for no room, or n for the nth room. None if rooms are not planned.
+    """
 
     data: Treatment
     room: Var | None
 
     @property
     def id(self) -> str:
+        """The treatment's id."""
         return self.data.id
 
     @cached_property
     def start(self) -> Expr:
+        """Its start in minutes from the start of the period, or 0 if it is not placed."""
         return weighted_count([self.var], {v: o.start(v) for o in self.options for v in o.values})
 
     @cached_property
     def end(self) -> Expr:
+        """Its end in minutes from the start of the period, or 0 if it is not placed."""
         return self.start + self.data.minutes * self.booked
 
 
 @dataclass(frozen=True, eq=False)
 class Turn:
-    """One shift on one day."""
+    """One shift on one day.
+
+    Attributes:
+        day: The day.
+        shift: The type of shift.
+        span: Its start and end, in minutes from the start of the period.
+        teams: The teams that may be formed.
+        jobs: The treatments that belong to it.
+    """
 
     day: Day
     shift: Shift

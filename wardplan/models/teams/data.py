@@ -28,13 +28,31 @@ Kind = Annotated[Id, Name("kind of treatment")]
 
 
 class ShiftWish(Data):
+    """A wish to work some shifts, or not to.
+
+    Attributes:
+        days: The days that it is about.
+        shifts: The shifts that it is about.
+        wish: "willingly" or "unwillingly".
+    """
+
     days: Terms
     shifts: Terms
     wish: Literal["willingly", "unwillingly"]
 
 
 class Colleague(Person):
-    """`likes` and `dislikes` are co-workers; `skills` and `avoids` are kinds of treatment."""
+    """A member of a surgical department. It takes the keys of a `Person` too.
+
+    Attributes:
+        position: Their post in a team. It is also one of their tags.
+        weight: How much their wishes count; by default 100, 80, 60 or 40, by position.
+        likes: The ids of those with whom they like to work.
+        dislikes: The ids of those with whom they do not.
+        wishes: The shifts that they would, or would not, like to work.
+        skills: The kinds of treatment that a doctor can lead; by default all.
+        avoids: The kinds of treatment that a doctor would rather not lead.
+    """
 
     position: Literal["senior", "assistant", "anaesthetist", "nurse"]
     weight: Amount | None = None
@@ -53,14 +71,35 @@ class Colleague(Person):
 
     @property
     def standing(self) -> int:
+        """How much this person's wishes count: `weight`, or the default for their position."""
         return _WEIGHTS[self.position] if self.weight is None else self.weight
 
     def feeling(self, other: Colleague) -> int:
+        """This person's `standing` if they like `other`, minus that if they dislike them, or 0."""
         return self.standing * ((other.id in self.likes) - (other.id in self.dislikes))
 
 
 class Treatment(Data):
-    """A task for a team in one shift. `likes` and `dislikes` are the patient's, of doctors."""
+    """An operation or other job that one team carries out within one shift.
+
+    Attributes:
+        id: Its name in rules and schedules.
+        day: The day of its shift.
+        shift: The id of its shift.
+        minutes: How long it takes.
+        kind: Its kind, such as "vascular", which doctors' `skills` and `avoids` refer to.
+        needs_senior: Whether only a team with a senior doctor can do it.
+        required: Whether it must be placed. Otherwise leaving it out has a cost.
+        done: Whether it is over. A repair sets this.
+        urgency: From 0 to 20. The costs of being late or left out are multiplied by 1 + urgency.
+        weight: A factor on all its costs.
+        insurance: A second factor on all its costs, for the patient's class of insurance.
+        earliest: The time before which it cannot start.
+        due: The time by which it should end.
+        preferred: The time at which the patient would like it to start.
+        likes: The ids of the doctors whom the patient would like to lead it.
+        dislikes: The ids of the doctors whom the patient would not.
+    """
 
     id: Id
     day: DayLabel
@@ -81,7 +120,14 @@ class Treatment(Data):
 
 
 class TreatmentCosts(Data):
-    """Each is multiplied by the treatment's weight; the first two also by 1 + its urgency."""
+    """The costs of a treatment, each multiplied by its `weight` and `insurance`.
+
+    Attributes:
+        unplaced: For leaving it out. This is also multiplied by 1 + its urgency.
+        late_minute: For each minute that it ends after `due`; also multiplied by 1 + its urgency.
+        wish: For each unmet wish of the patient or the leading doctor.
+        minute_off_preferred: For each minute between its start and `preferred`.
+    """
 
     unplaced: Weight = 1000
     late_minute: Weight = 1
@@ -90,9 +136,17 @@ class TreatmentCosts(Data):
 
 
 class Posting(Data):
-    """A row of a schedule: a `person` on a shift, or a `treatment` in one.
+    """A row of a department's schedule, or a pin: either a person's shift or a treatment.
 
-    A treatment with no `team` could not be placed. `end` is ignored on reading.
+    Attributes:
+        person: The id of the person who works the shift.
+        treatment: The id of the treatment.
+        day: The day of the shift.
+        shift: The shift's id.
+        team: The team's number, from 1. None for a person in no team, or an unplaced treatment.
+        start: When the treatment starts.
+        end: When it ends. This is for the reader, and is ignored on reading.
+        room: The treatment's room.
     """
 
     person: Id | None = None
@@ -120,7 +174,21 @@ def _as_posting(pin: Any) -> Any:
 
 
 class Department(Ward):
-    """A team works at most `max_work_minutes` before a break of `break_minutes`."""
+    """What a teams file holds. It takes the keys of a `Ward` too.
+
+    It needs a `start` and shifts with clock times, and has no `tasks` or `double_shifts`.
+
+    Attributes:
+        staff: The people, each with a position.
+        teams: The most teams on one shift.
+        rooms: The rooms' names. Without any, rooms are not planned.
+        step_minutes: Treatments start at multiples of this from the start of their shift.
+        max_work_minutes: How long a team may work without a break; by default without limit.
+        break_minutes: The shortest pause that counts as a break.
+        costs: What it costs to leave a treatment out, to be late, or to go against a wish.
+        treatments: The treatments to place.
+        pins: Rows that every schedule must have.
+    """
 
     name: str = "Department"
     staff: Annotated[tuple[Colleague, ...], Field(min_length=1)]

@@ -25,7 +25,14 @@ def teams(
     days: Annotated[int, Field(ge=1, le=56)] = 7,
     quota: Annotated[float, Field(gt=0, le=0.25)] = 0.2,
 ) -> Teams:
-    """A department with shift and co-worker wishes. `quota` is the share of it on each shift."""
+    """A surgical department with wishes about shifts and co-workers.
+
+    Args:
+        random: The source of the made-up wishes and treatments.
+        staff: The number of people.
+        days: The length of the period.
+        quota: The share of the staff that is on each shift.
+    """
     sizes = {position: round(staff * (i + 1) / 10) for i, position in enumerate(POSITIONS)}
     names = {
         position: [f"{position[:2].title()}{n + 1}" for n in range(size)]

@@ -31,9 +31,19 @@ from wardplan.models.teams.vocabulary import TeamsVocabulary
 
 
 class Teams(TeamsVocabulary):
-    """A department with its model: `Teams(department, rules=[...])`.
+    """Surgical teams: staff to shifts, then to teams, and treatments to teams and rooms.
 
-    It is a Roster, with all of that vocabulary and catalogue, and has `turns` and `jobs` too.
+    The four stages are four priority levels of one model. It is a `Roster`, with all of that
+    vocabulary and catalogue.
+
+    Args:
+        data: A `Department`, or a dict with its keys.
+        rules: `@rule` functions and catalogue rules, to add to those that the department states.
+
+    Attributes:
+        turns: Every shift of every day, in order of time, each with its `teams` and `jobs`.
+        jobs: The treatments in the model, by id.
+        staff_in: The people in each position.
     """
 
     kind = "teams"

@@ -30,6 +30,7 @@ class TeamsVocabulary(Roster):
     people: tuple[Colleague, ...]
 
     def build(self) -> None:
+        """Build the roster, and add the variables of teams, treatments and rooms."""
         data = self.data
         if (
             data.tasks
@@ -112,44 +113,58 @@ class TeamsVocabulary(Roster):
         turn.jobs.append(job)
 
     def turn(self, day: Any, shift: Any) -> Turn:
-        """One shift of one day, with its `teams` and `jobs`."""
+        """The `Turn` for that `shift` on that `day`, which has its `teams` and `jobs`."""
         name = self.duties.shifts.one(shift, "shift").id
         return self._turns[self.calendar.day(day, "day").index, name]
 
     def job(self, treatment: Any) -> Job:
-        """It has `data`, the condition `booked`, and `start` and `end` in minutes."""
+        """The `Job` for `treatment`, which is a `Treatment` or its id.
+
+        A job has the treatment's `data`, the condition `booked`, and the expressions `start` and
+        `end` in minutes.
+        """
         if (name := getattr(treatment, "id", treatment)) not in self.jobs:
             raise unknown("treatment", name, self.jobs, "treatment")
         return self.jobs[name]
 
     def minute(self, moment: Any) -> int:
+        """A `moment` such as "2027-03-01 09:30", in minutes from the start of the period."""
         return self.timeline.minute(moment)
 
     def earliest(self, job: Job) -> int:
+        """The minute before which `job` cannot start; 0 if its treatment gives none."""
         return 0 if job.data.earliest is None else self.minute(job.data.earliest)
 
     def number(self, person: Any) -> tuple[str, int]:
-        """A person's position, and the value that stands for them in it."""
+        """The position of `person`, and the value that stands for them in a team's `members`."""
         found = self.people[self.directory.position[self.person(person).id]]
         return found.position, 1 + next(
             i for i, p in enumerate(self.staff_in[found.position]) if p is found
         )
 
     def in_team(self, person: Any, team: Team) -> Condition:
+        """The condition that `person` is in `team`, which is one of a turn's `teams`."""
         position, number = self.number(person)
         return team.members[position].is_in([number])
 
     def together(self, a: Any, b: Any, turn: Turn) -> Condition:
-        """The two are in one team on that shift."""
+        """The condition that two people are in the same team on one shift.
+
+        Args:
+            a: A person, or their id.
+            b: Another person, or their id.
+            turn: The shift, from `turns` or `turn(day, shift)`.
+        """
         return any_of(self.in_team(a, team) & self.in_team(b, team) for team in turn.teams)
 
     def treats(self, person: Any, treatment: Any) -> Condition:
+        """The condition that `person` is in the team that carries out `treatment`."""
         return any_of(
             o.interval.present & self.in_team(person, o.place) for o in self.job(treatment).options
         )
 
     def wishes(self, person: Colleague) -> dict[tuple[Day, str], bool]:
-        """The shifts that a person has a wish about, and whether it is to work them."""
+        """For each day and shift id that `person` has a wish about, whether they want it."""
         return {
             (day, shift.id): wish.wish == "willingly"
             for wish in person.wishes

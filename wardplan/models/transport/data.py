@@ -16,7 +16,14 @@ Town = Annotated[Id, Name("town")]
 
 
 class HospitalWard(Data):
-    """In a negotiation it lets its roster cost at most `max_loss` more than its own best."""
+    """One ward of the hospital.
+
+    Attributes:
+        id: Its name in rules and schedules.
+        roster: Its shifts, staff and rules. A file may give the name of a roster file here.
+        max_loss: In a negotiation, how much more than its own best roster it lets its roster cost.
+        bid_tokens: What it has to bid with in `negotiate-market`.
+    """
 
     id: Id
     roster: Ward
@@ -25,7 +32,17 @@ class HospitalWard(Data):
 
 
 class Line(Data):
-    """Each run hires up to `max_vehicles`. The `base_fare` of one covers `towns_included`."""
+    """A route that serves some towns. Each run may hire vehicles for it.
+
+    Attributes:
+        id: Its name in rules and schedules.
+        towns: The towns that it serves. A town is on one line only.
+        base_fare: The fare of one vehicle on one run.
+        towns_included: How many towns a vehicle may enter for the base fare.
+        town_fare: The fare for each further town.
+        max_towns: The most towns that one vehicle enters; by default without limit.
+        max_vehicles: The most vehicles on one run.
+    """
 
     id: Id
     towns: Annotated[Many[Town], Field(min_length=1, max_length=12)]
@@ -37,6 +54,15 @@ class Line(Data):
 
 
 class VehicleType(Data):
+    """A type of vehicle. The cheapest type that fits the passengers is hired.
+
+    Attributes:
+        id: Its name, such as "minibus".
+        min_passengers: The fewest passengers with whom it goes.
+        max_passengers: The most that it takes.
+        extra_fare: What it costs on top of the line's fare.
+    """
+
     id: Id
     min_passengers: Number = 3
     max_passengers: Number = 11
@@ -49,7 +75,13 @@ class VehicleType(Data):
 
 
 class Run(Data):
-    """These shifts, on these days, get a `pick_up` before them and a ride `home` after."""
+    """The shifts for which transport is provided.
+
+    Attributes:
+        shifts: The shifts' ids. The run serves every ward that has a shift of that id.
+        days: The days on which those shifts start; by default all.
+        directions: "pick_up" before the shift, "home" after it, or by default both.
+    """
 
     shifts: Many[Id]
     days: Terms | None = None
@@ -57,9 +89,13 @@ class Run(Data):
 
 
 class Trip(Assignment):
-    """A row of a schedule, or a pin: a shift, with the vehicle's number each way on one's line.
+    """A row of a hospital's schedule, or a pin: an `Assignment` with its ward and vehicles.
 
-    No number means no seat. `line` is for the reader, and is ignored on reading.
+    Attributes:
+        ward: The ward's id.
+        line: The person's line. This is for the reader, and is ignored on reading.
+        pick_up: The number of the vehicle on that line that brings them, or None for no seat.
+        home: The number of the vehicle that takes them home, or None for no seat.
     """
 
     ward: Id
@@ -69,7 +105,7 @@ class Trip(Assignment):
 
 
 class HospitalData(Data):
-    """A unit of roster cost counts as `quality_weight` of fare. `local_towns` need no transport."""
+    """The keys of a transport file. `Hospital` describes them, and narrows `rules`."""
 
     name: str = "Hospital"
     quality_weight: Annotated[Weight, Field(gt=0)] = 1

@@ -49,9 +49,11 @@ class WardRoster(Roster):
         return VarArray(variables, axes)
 
     def owner(self, person: Person) -> str:
+        """The name of the agent that owns the variables of `person`, such as "Elm/Ana"."""
         return f"{self.id}/{person.id}"
 
     def yielded(self, rule: RuleLike) -> Iterable[Yielded]:
+        """The constraints of `rule`, placed in this ward and weighted by `quality_weight`."""
         for item in rule.constraints(self):  # type: ignore[union-attr]
             clause = item if isinstance(item, Clause) else as_constraint(item).at()
             where = {"ward": self.id, **clause.where}
@@ -68,6 +70,7 @@ class Departure(NamedTuple):
 
     @property
     def where(self) -> dict[str, Any]:
+        """The place of this run in a message."""
         return {"day": self.day, "shift": self.shift, "run": self.direction.replace("_", "-")}
 
 
@@ -83,16 +86,18 @@ class Seat:
     var: Var
 
     def on(self, number: int) -> Condition:
+        """The condition that the person works the shift and takes the vehicle of that `number`."""
         return self.needed & self.var.is_in([number])
 
     @cached_property
     def given_up(self) -> Condition:
+        """The condition that the person works the shift and has no seat."""
         return self.on(NO_SEAT)
 
 
 @dataclass(frozen=True, eq=False)
 class Vehicle:
-    """One that may be hired for a line's run. `seats` are of all who might take it."""
+    """A vehicle that may be hired for a line's run. `seats` has all who might take it."""
 
     run: Departure
     line: Line
@@ -105,15 +110,17 @@ class Vehicle:
 
     @cached_property
     def passengers(self) -> Expr:
+        """The number of people aboard, as an expression."""
         return total(self._aboard)
 
     @cached_property
     def goes(self) -> Condition:
+        """The condition that the vehicle is hired, which is that anyone is aboard."""
         return any_of(self._aboard)
 
     @cached_property
     def towns(self) -> Expr:
-        """How many it enters."""
+        """The number of towns that it enters, as an expression."""
         from_town: dict[str | None, list[Condition]] = {}
         for seat, aboard in zip(self.seats, self._aboard, strict=True):
             from_town.setdefault(seat.person.town, []).append(aboard)
@@ -121,4 +128,5 @@ class Vehicle:
 
     @property
     def where(self) -> dict[str, Any]:
+        """The place of this vehicle in a message."""
         return {"line": self.line, **self.run.where, "vehicle": self.number}

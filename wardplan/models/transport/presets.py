@@ -24,9 +24,16 @@ def transport(
     riders: Annotated[float, Field(ge=0, le=1)] = 0.5,
     max_loss: Annotated[int, Field(ge=0)] = 300,
 ) -> Transport:
-    """A week of wards that share vehicles. `riders` is the share of the `staff` who need them.
+    """A week of wards that share vehicles.
 
-    By default a ward has 36 nurses, until the hospital has 1,200; it has a line for each, up to 12.
+    Args:
+        random: The source of the made-up wards and towns.
+        wards: The number of wards.
+        staff: The number of nurses in all. By default 36 a ward, or fewer (down to 22) to keep the
+            hospital to 1,200.
+        lines: The number of lines. By default one for every 36 nurses, up to 12.
+        riders: The share of the nurses who need transport.
+        max_loss: How much more than its own best roster each ward lets its roster cost.
     """
     staff = max(_SMALLEST_WARD * wards, staff or min(36 * wards, max(1200, 22 * wards)))
     names = [f"L{i + 1}" for i in range(lines or min(12, max(1, staff // 36)))]

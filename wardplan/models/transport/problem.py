@@ -25,15 +25,38 @@ from wardplan.models.transport.vocabulary import TransportVocabulary
 
 
 class Hospital(HospitalData):
-    """A hospital."""
+    """What a transport file holds: the wards, and the transport that they share.
+
+    Attributes:
+        name: The hospital's name in reports.
+        quality_weight: How much fare one unit of a ward's roster cost is worth.
+        given_up_seat: The cost of a nurse who needs a seat and has none, each way.
+        local_towns: The towns whose people need no transport.
+        lines: The routes.
+        vehicles: The types of vehicle that can be hired.
+        runs: The shifts for which transport is provided.
+        wards: The wards, which all have the same period.
+        rules: Rules on vehicles and seats. Rules on rosters belong to the wards.
+        pins: Rows that every schedule must have.
+    """
 
     rules: tuple[CatalogueRule, ...] = ()
 
 
 class Transport(TransportVocabulary):
-    """A hospital with its model: `Transport(hospital, rules=[...])`.
+    """Rosters for several wards, with seats in the vehicles that their nurses share.
 
-    `ward(id)` is a Roster in this same model, so a rule can use all of that vocabulary.
+    The objective adds up fares, given-up seats and the wards' roster costs.
+
+    Args:
+        data: A `Hospital`, or a dict with its keys.
+        rules: `@rule` functions and catalogue rules, to add to those that the hospital states.
+
+    Attributes:
+        wards: A `Roster` for each ward, all in this model, so a rule can use their vocabulary.
+        days: The days of the period.
+        runs: Every departure in order of time, each with its `day`, `shift` and `direction`.
+        seats: A `Seat` for each person on a line and each run that they might need.
     """
 
     kind = "transport"

@@ -26,6 +26,7 @@ class TransportVocabulary(Problem[Trip]):
     data: HospitalData
 
     def build(self) -> None:
+        """Build each ward's roster in one model, and add the variables of the seats."""
         data = self.data
         self.lines = Directory(data.lines, "line", "lines")
         self.line_of = {town: line for line in data.lines for town in line.towns}
@@ -102,21 +103,41 @@ class TransportVocabulary(Problem[Trip]):
                 yield Seat(ward.id, person, line, run, ward.works(person, run.day, run.shift), var)
 
     def ward(self, ward: Any) -> WardRoster:
+        """The roster of the ward whose id is `ward`, with the whole vocabulary of a `Roster`."""
         return self.directory.one(ward, "ward")
 
     def seat(self, ward: Any, person: Any, run: Departure) -> Seat | None:
-        """None for someone who needs no transport, or a run that does not go."""
+        """A person's `Seat` on a run, which has the conditions `needed` and `given_up`.
+
+        It is None if the person lives on no line, or the run does not serve their ward.
+
+        Args:
+            ward: The ward, or its id.
+            person: The person, or their id.
+            run: One of `runs`.
+        """
         roster = self.ward(ward)
         return self._seat.get((roster.id, roster.directory.one(person, "person").id, run))
 
     def rides(self, ward: Any, person: Any, vehicle: Vehicle) -> Condition:
+        """The condition that a person travels in a vehicle.
+
+        Args:
+            ward: The ward, or its id.
+            person: The person, or their id.
+            vehicle: One of `vehicles()`.
+        """
         seat = self.seat(ward, person, vehicle.run)
         return seat.on(vehicle.number) if seat and seat.line is vehicle.line else any_of([])
 
     def vehicles(
         self, run: Departure | None = None, line: Line | str | None = None
     ) -> list[Vehicle]:
-        """Each has `run`, `line`, `number`, the condition `goes`, `passengers` and `towns`."""
+        """The vehicles that may be hired for `run` on `line`; by default for all of each.
+
+        Each has its `run`, `line` and `number`, the condition `goes`, and the expressions
+        `passengers` and `towns`.
+        """
         runs = self.runs if run is None else [run]
         keys = ((going, x.id) for going in runs for x in self.lines.select(line))
         return [vehicle for key in keys for vehicle in self._vehicles.get(key, ())]

@@ -15,22 +15,30 @@ from wardplan.models.roster.vocabulary import RosterVocabulary
 
 
 class RosterRule(RuleData):
-    """Applies to the selected `people` and `days`, by default all."""
+    """A rule of the roster catalogue.
+
+    Attributes:
+        people: The ids or tags of the people whom it applies to; by default everyone.
+        days: The days on which it applies; by default all.
+    """
 
     people: Terms | None = None
     days: Terms | None = None
 
     @abstractmethod
-    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]: ...
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
+        """Yield the rule's constraints on `roster`, each with the place where it applies."""
 
 
 class SequenceRule(RosterRule):
-    """Forbids patterns in each person's history and roster."""
+    """A rule that forbids sequences of duties in each person's history and roster."""
 
     @abstractmethod
-    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]: ...
+    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]:
+        """Yield the sequences of duty values that the rule forbids in `roster`."""
 
     def constraints(self, roster: RosterVocabulary, /, unit: Unit = PLAIN) -> Iterator[Clause]:
+        """Yield one constraint for each person of `roster`, with violations shown in `unit`."""
         people = roster.staff(self.people)
         if patterns := tuple(self.patterns(roster)):
             for person in people:
@@ -58,7 +66,15 @@ class SequenceRule(RosterRule):
         says: str,
         amount: int = 1,
     ) -> Pattern:
-        """A pattern that counts only where its step `anchor` falls on a selected day."""
+        """A forbidden pattern that counts only on the rule's `days`.
+
+        Args:
+            roster: The ward.
+            steps: The duty values that match on each of some consecutive days.
+            anchor: The index of the step that must fall on one of `days`, and is reported.
+            says: The message for a violation.
+            amount: The size of a violation.
+        """
         starts = None
         if self.days is not None:
             days = roster.calendar.select(self.days, past=len(steps))
@@ -67,10 +83,14 @@ class SequenceRule(RosterRule):
 
 
 class PeriodicRule(RosterRule):
-    """Limits a total over the period, each week or month, or every `window_days` in a row.
+    """A rule that limits a total over each span of days, such as each week.
 
-    A span that began earlier includes the history. A minimum applies only to a span that is
-    known from end to end.
+    A span that began before the period includes the history. A minimum is checked only for spans
+    that lie wholly inside the period or its history.
+
+    Attributes:
+        per: The span: the whole period, each week from Monday to Sunday, or each month.
+        window_days: In place of `per`, every run of this many consecutive days.
     """
 
     per: Literal["period", "week", "month"] = "period"
@@ -85,7 +105,7 @@ class PeriodicRule(RosterRule):
     def spans(
         self, roster: RosterVocabulary, person: Person
     ) -> Iterator[tuple[tuple[Day, ...], bool]]:
-        """The selected days of each span, and whether the span is wholly known."""
+        """Yield each span's selected days for `person`, and whether `roster` knows all of it."""
         if self.per == "period" and not self.window_days:
             yield roster.select_days(self.days), True
             return
@@ -104,6 +124,14 @@ class PeriodicRule(RosterRule):
     def limit(
         self, amount: Expr, low: int | None, high: int | None, whole: bool
     ) -> Iterator[Condition]:
+        """Yield the condition that keeps one span's total within its limits, if it has any.
+
+        Args:
+            amount: The total over the span.
+            low: The minimum, or None.
+            high: The maximum, or None.
+            whole: Whether all of the span is known. If not, the minimum is not checked.
+        """
         if high is not None and isinstance(amount, Sum):
             # What the history holds cannot be undone; it only leaves no room for more.
             high = max(high, amount.constant)
@@ -111,5 +139,6 @@ class PeriodicRule(RosterRule):
             yield amount.between(low if whole else None, high)
 
     def place(self, person: Person, days: tuple[Day, ...]) -> dict[str, Any]:
+        """Where a violation is reported: the `person`, and the first of the span's `days`."""
         several = self.per != "period" or self.window_days
         return {"person": person, "from": days[0] if several else None}

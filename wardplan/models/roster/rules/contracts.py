@@ -13,11 +13,19 @@ from wardplan.models.roster.vocabulary import RosterVocabulary, TimeOff
 
 
 class Leave(RosterRule):
-    """No shift starts on these days; with `from_midnight`, none runs into them either.
+    """People have leave: no shift of theirs starts on these days.
 
-    Each day counts toward contract hours as `hours_per_day`, by default a seventh of the week.
-    Leave `instead_of` a rostered duty, such as `E` or `off`, counts as that duty would have,
-    toward every minimum and fair share. `unplanned` leave may cut a run or a weekend short.
+    Hard leave lowers a person's contract hours and their minimums of shifts and hours.
+
+    Attributes:
+        people: Who has leave.
+        days: The days of leave.
+        hours_per_day: What each day counts as toward contract hours; by default a seventh of the
+            person's week.
+        instead_of: The rostered duty that the leave replaces, such as "E" or "off". The day then
+            counts as that duty would have, toward every minimum and fair share.
+        from_midnight: Whether a night shift on the day before is forbidden too.
+        unplanned: Whether the leave excuses a run of shifts or a weekend that it cuts short.
     """
 
     informs = True
@@ -57,7 +65,15 @@ def _leave_hours(roster: RosterVocabulary, person: Person, week: float) -> dict[
 
 
 class ContractHours(PeriodicRule):
-    """Each person works their `hours_per_week`, less leave, give or take a margin."""
+    """Each person works their `hours_per_week`, less leave, give or take a margin.
+
+    People without `hours_per_week` are left out. `per` or `window_days` sets the span over which
+    hours are added up; by default the whole period.
+
+    Attributes:
+        under_hours: How far below the contract each span may be.
+        over_hours: How far above it each span may be.
+    """
 
     derived = True
 

@@ -19,12 +19,18 @@ Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class ShiftRule(RosterRule):
-    """Holds on each selected shift of each selected day; with `combined`, on them taken as one."""
+    """A rule that holds on each selected shift of each selected day.
+
+    Attributes:
+        shifts: The ids or tags of the shifts; by default all.
+        combined: Whether a day's selected shifts are taken together as one.
+    """
 
     shifts: Terms | None = None
     combined: bool = False
 
     def slots(self, roster: RosterVocabulary) -> Iterator[tuple[Day, Any]]:
+        """Yield each day of `roster` with each shift's id, or with all the ids if `combined`."""
         names = roster.duties.names(self.shifts)
         shifts = sorted(names, key=lambda name: roster.duties.shifts.position.get(name, -1))
         for day in roster.select_days(self.days):
@@ -33,7 +39,19 @@ class ShiftRule(RosterRule):
 
 
 class Cover(ShiftRule):
-    """How many of `people` each shift needs, on one of `tasks` if those are given."""
+    """How many of `people` each shift needs.
+
+    Attributes:
+        tasks: Count only those who have one of these tasks.
+        min: The fewest people on each of `shifts`.
+        max: The most people on each of `shifts`.
+        exactly: Both limits at once.
+
+    Example:
+        ```python
+        Cover(shifts="N", people="senior", days="weekends", min=1)
+        ```
+    """
 
     rule: Literal["cover"] = "cover"
     name: Id = "Cover"
@@ -52,6 +70,7 @@ class Cover(ShiftRule):
 
     @property
     def limits(self) -> tuple[int | None, int | None]:
+        """The fewest and the most people, each None if there is no such limit."""
         return (self.min, self.max) if self.exactly is None else (self.exactly, self.exactly)
 
     def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
@@ -63,7 +82,15 @@ class Cover(ShiftRule):
 
 
 class SkillMix(ShiftRule):
-    """The number, or the share, of those on a shift who are among `people`."""
+    """The number or share of a shift's staff who belong to a group, such as seniors.
+
+    Attributes:
+        people: The group.
+        min: The fewest of them on each of `shifts`.
+        max: The most of them.
+        min_share: Their smallest share of all who are on the shift, from 0 to 1.
+        max_share: Their largest share.
+    """
 
     rule: Literal["skill_mix"] = "skill_mix"
     name: Id = "Skill mix"
@@ -97,7 +124,11 @@ class SkillMix(ShiftRule):
 
 
 class Apart(ShiftRule):
-    """No two of `people` share a shift."""
+    """No two of `people` work the same shift.
+
+    Attributes:
+        people: Those who are kept apart.
+    """
 
     rule: Literal["apart"] = "apart"
     name: Id = "Apart"
@@ -110,7 +141,13 @@ class Apart(ShiftRule):
 
 
 class Together(ShiftRule):
-    """`people` work the same shifts; or, given `with_one_of`, only when one of those does."""
+    """`people` work the same shifts, or work only alongside one of `with_one_of`.
+
+    Attributes:
+        people: Those who work together, or who need company.
+        with_one_of: If given, each of `people` works a shift only when one of these does too, as a
+            student works with a mentor.
+    """
 
     rule: Literal["together"] = "together"
     name: Id = "Together"

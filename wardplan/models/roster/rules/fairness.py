@@ -17,8 +17,15 @@ from wardplan.models.roster.vocabulary import RosterVocabulary
 
 
 class Sharing(RosterRule):
-    """Everyone selected takes part, also one who works nothing. A load that is the fair share
-    rounded up or down, give or take `tolerance`, is fair. For hours that defaults to one shift."""
+    """A rule that shares a load among `people`, including any who work nothing.
+
+    A load is fair if it is the exact share rounded up or down, give or take `tolerance`.
+
+    Attributes:
+        shifts: The shifts that make up the load; by default all.
+        tolerance: How far a load may be from fair: by default 0, and for hours the longest shift.
+        carry_over: For a person's id, their load from earlier periods.
+    """
 
     derived = True
 
@@ -29,7 +36,13 @@ class Sharing(RosterRule):
     )
 
     def load(self, roster: RosterVocabulary, person: Person, of: str) -> Expr:
-        """The shifts, hours or weekends that a person works, with any that sickness took."""
+        """A person's load as an expression, including what they lost to sickness.
+
+        Args:
+            roster: The ward.
+            person: The person.
+            of: What is counted: "shifts", "hours" (in minutes) or "weekends".
+        """
         days, shifts = roster.select_days(self.days), self.shifts
         if of == "weekends":
             return total(
@@ -51,7 +64,16 @@ class Sharing(RosterRule):
         terms: Sequence[tuple[int, int]],
         unit: Unit = PLAIN,
     ) -> Iterator[Clause]:
-        """Each person's `terms` are a base load, and their weight in what exceeds all the bases."""
+        """Yield the constraints that keep each load near its fair share.
+
+        A fair share is the person's base load plus their part of what exceeds all the bases.
+
+        Args:
+            roster: The ward.
+            loads: The load of each of `people`.
+            terms: For each of them, the base load and their weight in sharing the excess.
+            unit: The unit of the loads, `tolerance` and `carry_over`.
+        """
         people = roster.staff(self.people)
         for name in self.carry_over:
             roster.directory.one(name, "carry_over", name)
@@ -82,7 +104,17 @@ class Sharing(RosterRule):
 
 
 class FairShare(Sharing):
-    """Shifts, hours or weekends are shared equally, or in proportion to contract hours."""
+    """Shifts, hours or weekends are shared equally, or in proportion to contract hours.
+
+    Attributes:
+        of: What is shared.
+        by: "person" for equal shares, or "contract" for shares that follow `hours_per_week`.
+
+    Example:
+        ```python
+        FairShare(name="Fair nights", shifts="N", tolerance=1, weight=20)
+        ```
+    """
 
     rule: Literal["fair_share"] = "fair_share"
     name: Id = "Fair shares"
@@ -105,7 +137,11 @@ class FairShare(Sharing):
 
 
 class UniformLoad(Sharing):
-    """Everyone lies equally far between their own `workload` limits for these shifts."""
+    """Everyone's load lies equally far between their own `workload` limits.
+
+    For example, someone with 2 to 6 shifts works 4 when someone with 1 to 3 works 2. The limits
+    come from the `Workload` rules for the same `shifts` and `days`.
+    """
 
     rule: Literal["uniform_load"] = "uniform_load"
     name: Id = "Uniform load"

@@ -23,7 +23,13 @@ def _either(terms: tuple[str, ...]) -> str:
 
 
 class Rest(SequenceRule):
-    """Hours that elapse between one day's work (on `after`) and the next (on `before`)."""
+    """The least rest between the end of one day's work and the start of the next.
+
+    Attributes:
+        hours: The rest, in elapsed hours.
+        after: Ask for it only after these shifts.
+        before: Ask for it only before these shifts.
+    """
 
     rule: Literal["rest"] = "rest"
     name: Id = "Minimum rest"
@@ -48,7 +54,17 @@ class Rest(SequenceRule):
 
 
 class Succession(SequenceRule):
-    """The day after one of `after` holds none of `forbid`."""
+    """Some shifts may not be worked on the day after certain others.
+
+    Attributes:
+        after: The shifts on the first day.
+        forbid: The shifts that may not follow them on the next day.
+
+    Example:
+        ```python
+        Succession(after="N", forbid=["E", "L"])
+        ```
+    """
 
     rule: Literal["succession"] = "succession"
     name: Id = "Forbidden succession"
@@ -62,7 +78,16 @@ class Succession(SequenceRule):
 
 
 class ForbiddenPattern(SequenceRule):
-    """These shifts never fall on consecutive days. `days` is where the pattern would start."""
+    """A sequence of shifts that is never worked on consecutive days.
+
+    Attributes:
+        steps: For each day of the sequence, the shifts that match. `days` selects where it starts.
+
+    Example:
+        ```python
+        ForbiddenPattern(steps=["N", "off", ["E", "L"]])
+        ```
+    """
 
     rule: Literal["pattern"] = "pattern"
     name: Id = "Forbidden pattern"
@@ -74,9 +99,14 @@ class ForbiddenPattern(SequenceRule):
 
 
 class Run(SequenceRule):
-    """The shortest and longest run of `shifts`: "work", "off", or some shifts such as nights.
+    """The fewest and most consecutive days of work, of days off, or of some shifts.
 
-    A run whose start or end is not known is never too short.
+    A run that touches the end of the period or the start of the history is never too short.
+
+    Attributes:
+        shifts: What the run consists of: "work", "off", or shifts such as "N".
+        min: The fewest days in a row.
+        max: The most days in a row.
     """
 
     derived = True
@@ -107,7 +137,13 @@ class Run(SequenceRule):
 
 
 class Spread(SequenceRule):
-    """At least `gap_days` lie between two of `shifts`; with `blocks`, between two runs of them."""
+    """Shifts such as nights are kept some days apart.
+
+    Attributes:
+        shifts: The shifts to spread.
+        gap_days: The fewest days without one of them between two that have one.
+        blocks: Whether they may be consecutive, so that the gap is between runs of them.
+    """
 
     rule: Literal["spread"] = "spread"
     name: Id = "Spreading"
@@ -124,7 +160,11 @@ class Spread(SequenceRule):
 
 
 class WholeWeekends(SequenceRule):
-    """A weekend is worked on all its days or on none."""
+    """A weekend is worked on all its days or on none.
+
+    Attributes:
+        shifts: The shifts that count as working; by default all.
+    """
 
     derived = True
 

@@ -16,6 +16,12 @@ from wardplan.models.roster.vocabulary import RosterVocabulary
 
 
 class Wish(RosterRule):
+    """A rule that asks for, or against, some shifts on each selected day.
+
+    Attributes:
+        shifts: The ids or tags of the shifts, or "off"; by default any work.
+    """
+
     shifts: Terms = (WORK,)
 
     def each_day(
@@ -27,6 +33,15 @@ class Wish(RosterRule):
         verb: str,
         weight: float = 1,
     ) -> Iterator[Clause]:
+        """Yield one constraint for each of the rule's days.
+
+        Args:
+            roster: The ward.
+            person: Whose wish it is.
+            wanted: Whether the wish is to work the shifts, or not to.
+            verb: How the message for an unmet wish begins, such as "asked for".
+            weight: A factor on the rule's own weight.
+        """
         says = f"{verb} {' or '.join(self.shifts)}"
         for day in roster.select_days(self.days):
             works = roster.works(person, day, self.shifts)
@@ -34,7 +49,10 @@ class Wish(RosterRule):
 
 
 class Unavailable(Wish):
-    """None of `shifts` is worked on these days."""
+    """`people` work none of `shifts` on these days.
+
+    Unlike `Leave`, it does not lower contract hours or minimums.
+    """
 
     rule: Literal["unavailable"] = "unavailable"
     name: Id = "Availability"
@@ -46,7 +64,7 @@ class Unavailable(Wish):
 
 
 class Request(Wish):
-    """One of `shifts` is worked on each of these days; `shifts: off` asks for a day off."""
+    """`people` work one of `shifts` on each of these days; `shifts: off` asks for a day off."""
 
     rule: Literal["request"] = "request"
     name: Id = "Requests"
@@ -59,8 +77,11 @@ class Request(Wish):
 class Preference(Wish):
     """A graded wish, worth the ward's `preference_points` times `weight`.
 
-    A grade with positive points costs them when it is not granted, and one with negative points
-    when it is worked. Red is hard unless it is given a weight.
+    A grade with positive points costs them when the shift is not given, and one with negative
+    points when it is. Red is hard unless it is given a weight.
+
+    Attributes:
+        grade: From "dark_green" (I ask for this shift) to "red" (I refuse it).
     """
 
     derived = True

@@ -36,7 +36,19 @@ def _less_leave(
 
 
 class Workload(PeriodicRule):
-    """The fewest and most of a group of shifts. `shifts: off` counts days off."""
+    """The fewest and most shifts that each person works. A double counts twice.
+
+    Attributes:
+        shifts: The shifts that count; by default all. "off" counts days off.
+        tasks: Count only shifts with one of these tasks.
+        min: The fewest in each span. It shrinks in proportion to the days of hard leave.
+        max: The most in each span.
+
+    Example:
+        ```python
+        Workload(people="part-time", per="week", min=1, max=3)
+        ```
+    """
 
     informs = derived = True
 
@@ -85,7 +97,18 @@ def workload_limits(
 
 
 class WorkedHours(PeriodicRule):
-    """The fewest and most hours."""
+    """The fewest and most hours that each person works, less breaks.
+
+    Attributes:
+        shifts: The shifts that count; by default all.
+        min_hours: The fewest in each span. It shrinks in proportion to the days of hard leave.
+        max_hours: The most in each span.
+
+    Example:
+        ```python
+        WorkedHours(window_days=7, max_hours=48)
+        ```
+    """
 
     derived = True
 
@@ -114,11 +137,19 @@ class WorkedHours(PeriodicRule):
 def weekend_worked(
     roster: RosterVocabulary, person: Person, weekend: tuple[Day, ...], shifts: Selection
 ) -> Condition:
+    """The condition that `person` works one of `shifts` on any day of `weekend`."""
     return any_of(roster.works(person, day, shifts) for day in weekend)
 
 
 class Weekends(RosterRule):
-    """How many weekends are worked, in all and in a row. One shift makes a weekend worked."""
+    """How many weekends each person works, in all and in a row.
+
+    Attributes:
+        shifts: The shifts of which one makes a weekend count as worked; by default all.
+        min: The fewest weekends in the period.
+        max: The most weekends in the period.
+        max_in_a_row: The most consecutive weekends, counting those in the history.
+    """
 
     derived = True
 

@@ -26,11 +26,17 @@ def dispatch(
     lookahead: PositiveFloat = 2,
     patience: NonNegativeInt = 15,
 ) -> None:
-    """Teams: the four stages, each by its heuristic.
+    """Teams: decide shifts, teams, treatments and rooms in turn, each by a heuristic.
 
-    `alpha` and `stimulus` shape the fairness weights, and `lookahead` is the index's K.
-
-    `patience` is the minutes that an urgent treatment waits for a preferred team.
+    Args:
+        department: The problem.
+        run: The search that schedules are handed to.
+        alpha: How far a person's claim on their shift wishes is reset, after each shift that they
+            get, toward the number of shifts that they still owe.
+        stimulus: The factor by which that claim rises after an unmet wish, and falls after a met
+            one.
+        lookahead: K in the ranking index. The larger it is, the less a treatment's due time counts.
+        patience: The minutes that an urgent treatment waits for a preferred team.
     """
 
     def build(brief: Brief, favoured: frozenset[Job]) -> Plan:

@@ -17,7 +17,13 @@ _EFFORT = 0.03
 
 @by_agents
 def wards_alone(hospital: Transport, run: Search, *, effort: Effort = _EFFORT) -> None:
-    """Transport: each ward by itself."""
+    """Transport: roster each ward by itself, then seat everyone as cheaply as possible.
+
+    Args:
+        hospital: The problem.
+        run: The search that schedules are handed to.
+        effort: A tenth of each ward's budget, in CP-SAT's deterministic seconds.
+    """
     Negotiation(run, Terms(None, 0, effort, "")).alone()
 
 
@@ -33,7 +39,19 @@ def negotiate_pool(
     guided: bool = True,
     timetables: PositiveInt = 40,
 ) -> None:
-    """Transport: a centre picks from pools of rosters."""
+    """Transport: wards offer several rosters, and a centre picks one of each ward's.
+
+    Args:
+        hospital: The problem.
+        run: The search that schedules are handed to.
+        rounds: The most iterations of the negotiation.
+        delay: How long messages may be delayed on their way.
+        effort: A ward's budget for each request, in CP-SAT's deterministic seconds. Its first
+            roster gets ten times as much.
+        silent: The id of a ward that never answers, to try out such a failure.
+        guided: Whether the centre tells the wards what seats cost.
+        timetables: How many rosters each ward offers.
+    """
     Negotiation(run, Terms(rounds, delay, effort, silent)).pool(guided, timetables)
 
 
@@ -48,7 +66,18 @@ def negotiate_sync(
     silent: str = "",
     tries: PositiveInt = 2,
 ) -> None:
-    """Transport: a centre asks for one change at a time."""
+    """Transport: a centre asks the wards for one change at a time.
+
+    Args:
+        hospital: The problem.
+        run: The search that schedules are handed to.
+        rounds: The most iterations of the negotiation.
+        delay: How long messages may be delayed on their way.
+        effort: A ward's budget for each request, in CP-SAT's deterministic seconds. Its first
+            roster gets ten times as much.
+        silent: The id of a ward that never answers, to try out such a failure.
+        tries: How often a request is tried before it becomes tabu.
+    """
     Negotiation(run, Terms(rounds, delay, effort, silent)).central(1, tries)
 
 
@@ -64,7 +93,19 @@ def negotiate_concurrent(
     tries: PositiveInt = 2,
     loops: PositiveInt = 32,
 ) -> None:
-    """Transport: a centre asks for several at once."""
+    """Transport: a centre asks the wards for several changes at once.
+
+    Args:
+        hospital: The problem.
+        run: The search that schedules are handed to.
+        rounds: The most iterations of the negotiation.
+        delay: How long messages may be delayed on their way.
+        effort: A ward's budget for each request, in CP-SAT's deterministic seconds. Its first
+            roster gets ten times as much.
+        silent: The id of a ward that never answers, to try out such a failure.
+        tries: How often a request is tried before it becomes tabu.
+        loops: The most requests under way at once.
+    """
     Negotiation(run, Terms(rounds, delay, effort, silent)).central(loops, tries)
 
 
@@ -79,7 +120,18 @@ def negotiate_managers(
     silent: str = "",
     tries: PositiveInt = 2,
 ) -> None:
-    """Transport: a manager asks for each line."""
+    """Transport: each line has a manager, who asks the wards for changes.
+
+    Args:
+        hospital: The problem.
+        run: The search that schedules are handed to.
+        rounds: The most iterations of the negotiation.
+        delay: How long messages may be delayed on their way.
+        effort: A ward's budget for each request, in CP-SAT's deterministic seconds. Its first
+            roster gets ten times as much.
+        silent: The id of a ward that never answers, to try out such a failure.
+        tries: How often a request is tried before it becomes tabu.
+    """
     Negotiation(run, Terms(rounds, delay, effort, silent)).managers(tries)
 
 
@@ -94,5 +146,16 @@ def negotiate_market(
     silent: str = "",
     tries: PositiveInt = 2,
 ) -> None:
-    """Transport: wards ask, and bid with tokens."""
+    """Transport: the wards ask one another for changes, and bid with tokens.
+
+    Args:
+        hospital: The problem.
+        run: The search that schedules are handed to.
+        rounds: The most iterations of the negotiation.
+        delay: How long messages may be delayed on their way.
+        effort: A ward's budget for each request, in CP-SAT's deterministic seconds. Its first
+            roster gets ten times as much.
+        silent: The id of a ward that never answers, to try out such a failure.
+        tries: How often a request is tried before it becomes tabu.
+    """
     Negotiation(run, Terms(rounds, delay, effort, silent)).market(tries)

@@ -13,7 +13,12 @@ from wardplan.models.transport.vocabulary import TransportVocabulary
 
 
 class MostVehicles(RuleData):
-    """At most `max` vehicles go at once, on all of `lines` together."""
+    """At most `max` vehicles go on one run, on all of `lines` together.
+
+    Attributes:
+        lines: The ids of the lines that count; by default all.
+        max: The most vehicles.
+    """
 
     rule: Literal["most_vehicles"] = "most_vehicles"
     name: Id = "Vehicles at once"
@@ -21,6 +26,7 @@ class MostVehicles(RuleData):
     max: Amount
 
     def constraints(self, hospital: TransportVocabulary, /) -> Iterator[Clause]:
+        """Yield one limit for each run of `hospital`."""
         lines = hospital.lines.select(self.lines)
         for run in hospital.runs:
             going = total(x.goes for line in lines for x in hospital.vehicles(run, line))
@@ -28,7 +34,12 @@ class MostVehicles(RuleData):
 
 
 class SeatGuarantee(RuleData):
-    """The `people` of this `ward`, by default all, never have to give up a seat."""
+    """Some of a ward's people never have to give up a seat.
+
+    Attributes:
+        ward: The ward's id.
+        people: The ids or tags of its people who have the guarantee; by default all.
+    """
 
     rule: Literal["seat_guarantee"] = "seat_guarantee"
     name: Id = "Guaranteed seat"
@@ -36,6 +47,7 @@ class SeatGuarantee(RuleData):
     people: Terms | None = None
 
     def constraints(self, hospital: TransportVocabulary, /) -> Iterator[Clause]:
+        """Yield one constraint for each guaranteed seat of `hospital`."""
         chosen = {person.id for person in hospital.ward(self.ward).staff(self.people)}
         for seat in hospital.seats:
             if seat.ward == self.ward and seat.person.id in chosen:
