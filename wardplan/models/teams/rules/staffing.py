@@ -5,8 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import combinations, product
 
-from wardplan import AllDifferent, Expr, VarArray, count, element, reward, rule, total
-from wardplan.models import Clause, Count, Operand
+from wardplan import (
+    AllDifferent,
+    Expr,
+    VarArray,
+    count,
+    element,
+    reward,
+    rule,
+    total,
+    weighted_count,
+)
+from wardplan.models import Clause, Operand
 from wardplan.models.teams.crews import NOBODY, Team, team_utility
 from wardplan.models.teams.data import POSITIONS
 from wardplan.models.teams.vocabulary import TeamsVocabulary
@@ -77,7 +87,8 @@ def utility(department: TeamsVocabulary) -> Iterator[Clause]:
     def of_pair(team: Team, a: str, b: str) -> Expr:
         other = VarArray.of([team.members[b]])
         return element(
-            [0, *(Count(other, row) if row else 0 for row in tables[a, b])], team.members[a]
+            [0, *(weighted_count(other, row) if row else 0 for row in tables[a, b])],
+            team.members[a],
         )
 
     for turn in department.turns:

@@ -44,8 +44,8 @@ def negotiate_pool(
     Args:
         hospital: The problem.
         run: The search that schedules are handed to.
-        rounds: The most iterations of the negotiation.
-        delay: How long messages may be delayed on their way.
+        rounds: Stop after this many rounds of messages.
+        delay: The most extra rounds that a message may take, at random.
         effort: A ward's budget for each request, in CP-SAT's deterministic seconds. Its first
             roster gets ten times as much.
         silent: The id of a ward that never answers, to try out such a failure.
@@ -71,8 +71,8 @@ def negotiate_sync(
     Args:
         hospital: The problem.
         run: The search that schedules are handed to.
-        rounds: The most iterations of the negotiation.
-        delay: How long messages may be delayed on their way.
+        rounds: Stop after this many rounds of messages.
+        delay: The most extra rounds that a message may take, at random.
         effort: A ward's budget for each request, in CP-SAT's deterministic seconds. Its first
             roster gets ten times as much.
         silent: The id of a ward that never answers, to try out such a failure.
@@ -98,8 +98,8 @@ def negotiate_concurrent(
     Args:
         hospital: The problem.
         run: The search that schedules are handed to.
-        rounds: The most iterations of the negotiation.
-        delay: How long messages may be delayed on their way.
+        rounds: Stop after this many rounds of messages.
+        delay: The most extra rounds that a message may take, at random.
         effort: A ward's budget for each request, in CP-SAT's deterministic seconds. Its first
             roster gets ten times as much.
         silent: The id of a ward that never answers, to try out such a failure.
@@ -125,8 +125,8 @@ def negotiate_managers(
     Args:
         hospital: The problem.
         run: The search that schedules are handed to.
-        rounds: The most iterations of the negotiation.
-        delay: How long messages may be delayed on their way.
+        rounds: Stop after this many rounds of messages.
+        delay: The most extra rounds that a message may take, at random.
         effort: A ward's budget for each request, in CP-SAT's deterministic seconds. Its first
             roster gets ten times as much.
         silent: The id of a ward that never answers, to try out such a failure.
@@ -151,8 +151,8 @@ def negotiate_market(
     Args:
         hospital: The problem.
         run: The search that schedules are handed to.
-        rounds: The most iterations of the negotiation.
-        delay: How long messages may be delayed on their way.
+        rounds: Stop after this many rounds of messages.
+        delay: The most extra rounds that a message may take, at random.
         effort: A ward's budget for each request, in CP-SAT's deterministic seconds. Its first
             roster gets ten times as much.
         silent: The id of a ward that never answers, to try out such a failure.
