@@ -9,14 +9,13 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from wardplan.models import Date
-from wardplan.models.roster.catalogue.cover import Cover, SkillMix
-from wardplan.models.roster.catalogue.fairness import FairShare, UniformLoad
-from wardplan.models.roster.catalogue.sequences import Rest, Run, Spread
-from wardplan.models.roster.catalogue.wishes import Preference
-from wardplan.models.roster.catalogue.workload import Workload
-from wardplan.models.roster.parts import Person, Shift, Task
-from wardplan.models.roster.roster import Roster
-from wardplan.models.roster.ward import Ward
+from wardplan.models.roster.data import Person, Shift, Task
+from wardplan.models.roster.problem import Roster, Ward
+from wardplan.models.roster.rules.cover import Cover, SkillMix
+from wardplan.models.roster.rules.fairness import FairShare, UniformLoad
+from wardplan.models.roster.rules.sequences import Rest, Run, Spread
+from wardplan.models.roster.rules.wishes import Preference
+from wardplan.models.roster.rules.workload import Workload
 
 _TASKS = {"charge": ("senior",), "care": ("senior", "registered"), "support": None}
 # For 36 nurses: 16 assignments a day, so 112 a week.
@@ -32,11 +31,26 @@ def ward(
     days: Annotated[int, Field(ge=1, le=366)] = 7,
     start: Date = dt.date(2027, 3, 1),
 ) -> Roster:
-    """A ward of three shifts and three tasks, with graded preferences."""
+    """A ward of three shifts and three tasks, with graded preferences.
+
+    Args:
+        random: The source of the made-up contracts and preferences.
+        staff: The number of nurses. Cover is scaled to it.
+        days: The length of the period.
+        start: The first date.
+    """
     return Roster(ward_data(random, staff, days, start))
 
 
 def ward_data(random: Random, staff: int, days: int, start: dt.date) -> Ward:
+    """The data of the `ward` preset, for presets that are built from wards.
+
+    Args:
+        random: The source of the made-up contracts and preferences.
+        staff: The number of nurses. Cover is scaled to it.
+        days: The length of the period.
+        start: The first date.
+    """
     people = [_person(number, staff, random) for number in range(staff)]
     dates = [start + dt.timedelta(i) for i in range(days)]
     shifts = [

@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+import re
+from collections.abc import Iterator, Sequence
+from string import digits
 
 from wardplan.models import Fault, plain, repeated, suggest
 from wardplan.models.teams.data import Colleague, Treatment
-from wardplan.models.teams.treating import competent
+from wardplan.models.teams.rules.treating import competent
+from wardplan.models.teams.vocabulary import TeamsVocabulary
 
-if TYPE_CHECKING:
-    from wardplan.models.teams.problem import Teams
+# A numbered name followed by another with the same stem, as in `OR1 OR2`, or a range: `OR1-4`.
+_SEVERAL_ROOMS = re.compile(
+    r"(\D*)\d+(?:(?:\W+|\s+(?:and|to)\s+)\1\d+|\s*(?:-|\.\.)\s*\d{1,2})+", re.IGNORECASE
+)
 
 
-def doubts(department: Teams) -> Iterator[Fault]:
+def doubts(department: TeamsVocabulary) -> Iterator[Fault]:
     """Notes on a department's rooms, staff and treatments."""
     data = department.data
     for name, path in repeated((name, ("rooms", i)) for i, name in enumerate(data.rooms)):
         yield Fault(f"the room {name!r} is listed twice, and counts as two", "Keep one.", path)
+    for i, name in enumerate(data.rooms):
+        is_a_count = len(data.rooms) == 1 and name.isdecimal() and name != "1"
+        if is_a_count or (_SEVERAL_ROOMS.fullmatch(name) and not _has_a_sibling(name, data.rooms)):
+            problem = f"{name!r} is read as the name of one room"
+            yield Fault(problem, "For several rooms, list each by name: [OR1, OR2].", ("rooms", i))
     kinds = sorted({treatment.kind for treatment in data.treatments} - {""})
     known = set(map(plain, kinds))
     for i, person in enumerate(data.staff):
@@ -31,7 +40,13 @@ def doubts(department: Teams) -> Iterator[Fault]:
         yield from (x.under("treatments", i) for x in treatment_doubts(department, treatment))
 
 
-def _feelings(department: Teams, row: Colleague | Treatment) -> Iterator[Fault]:
+def _has_a_sibling(name: str, rooms: Sequence[str]) -> bool:
+    """Whether another room differs only in its last number, as `B1-2` does from `B1-3`."""
+    stems = [room.rstrip(digits) for room in rooms]
+    return stems.count(name.rstrip(digits)) > 1
+
+
+def _feelings(department: TeamsVocabulary, row: Colleague | Treatment) -> Iterator[Fault]:
     for key in "likes", "dislikes":
         for name in getattr(row, key):
             if (person := department.directory.by_id.get(name)) is None:
@@ -48,7 +63,7 @@ def _is_doctor(person: object) -> bool:
     return getattr(person, "position", None) in ("senior", "assistant")
 
 
-def treatment_doubts(department: Teams, treatment: Treatment) -> Iterator[Fault]:
+def treatment_doubts(department: TeamsVocabulary, treatment: Treatment) -> Iterator[Fault]:
     """Notes on a treatment that no team could take, or whose times are not in its shift."""
     if treatment.done:
         return

@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from wardplan import HOURS, InputError
 from wardplan.models import Clause, Day, Fault, Hours, Id, Terms, minutes
-from wardplan.models.roster.catalogue.base import PeriodicRule, RosterRule
-from wardplan.models.roster.parts import Person
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.data import Person
+from wardplan.models.roster.rules.base import PeriodicRule, RosterRule
+from wardplan.models.roster.vocabulary import RosterVocabulary, TimeOff
 
 
 class Leave(RosterRule):
-    """No shift starts on these days; with `from_midnight`, none runs into them either.
+    """People have leave: no shift of theirs starts on these days.
 
-    Each day counts toward contract hours as `hours_per_day`, by default a seventh of the week.
-    Leave `instead_of` a rostered duty, such as `E` or `off`, counts as that duty would have,
-    toward every minimum and fair share. `unplanned` leave may cut a run or a weekend short.
+    Hard leave lowers a person's contract hours and their minimums of shifts and hours.
+
+    Attributes:
+        people: Who has leave.
+        days: The days of leave.
+        hours_per_day: What each day counts as toward contract hours; by default a seventh of the
+            person's week.
+        instead_of: The rostered duty that the leave replaces, such as "E" or "off". The day then
+            counts as that duty would have, toward every minimum and fair share.
+        from_midnight: Whether a night shift on the day before is forbidden too.
+        unplanned: Whether the leave excuses a run of shifts or a weekend that it cuts short.
     """
 
     informs = True
@@ -33,7 +39,7 @@ class Leave(RosterRule):
     from_midnight: bool = False
     unplanned: bool = False
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         days = roster.select_days(self.days)
         if self.instead_of:
             roster.duties.matching(self.instead_of, "instead_of")
@@ -47,10 +53,10 @@ class Leave(RosterRule):
                     yield clear.at(person=person, day=eve, says="the shift runs into leave")
 
 
-def _leave_hours(roster: Roster, person: Person, week: float) -> dict[Day, float]:
+def _leave_hours(roster: RosterVocabulary, person: Person, week: float) -> dict[Day, float]:
     """What each day of the person's hard leave counts as."""
 
-    def hours(day: Day, leave: Leave) -> float:
+    def hours(day: Day, leave: TimeOff) -> float:
         if leave.hours_per_day is not None:
             return leave.hours_per_day
         return roster.lost_minutes(person, [day]) / 60 if leave.instead_of else week / 7
@@ -59,7 +65,15 @@ def _leave_hours(roster: Roster, person: Person, week: float) -> dict[Day, float
 
 
 class ContractHours(PeriodicRule):
-    """Each person works their `hours_per_week`, less leave, give or take a margin."""
+    """Each person works their `hours_per_week`, less leave, give or take a margin.
+
+    People without `hours_per_week` are left out. `per` or `window_days` sets the span over which
+    hours are added up; by default the whole period.
+
+    Attributes:
+        under_hours: How far below the contract each span may be.
+        over_hours: How far above it each span may be.
+    """
 
     derived = True
 
@@ -68,7 +82,7 @@ class ContractHours(PeriodicRule):
     under_hours: Hours = 0
     over_hours: Hours = 0
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         contracts = [
             (p, p.hours_per_week) for p in roster.staff(self.people) if p.hours_per_week is not None
         ]
@@ -83,7 +97,7 @@ class ContractHours(PeriodicRule):
                 for limit in self.limit(roster.minutes(person, days=days), low, high, whole):
                     yield limit.at(**self.place(person, days), unit=HOURS)
 
-    def _full_length(self, roster: Roster, day: Day) -> int:
+    def _full_length(self, roster: RosterVocabulary, day: Day) -> int:
         """The days in a span that is only partly known, all of which its maximum allows for."""
         spans = roster.calendar.spans(self.per, self.window_days)
         return next(len(span) for span in spans if day.index in span)

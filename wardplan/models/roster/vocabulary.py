@@ -1,13 +1,9 @@
-"""The rostering problem: one `duty[person, day]` each, and the vocabulary that rules use."""
+"""The variables of a roster, one `duty[person, day]` each, and the words that rules use."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from dataclasses import replace
-from pathlib import Path
-from types import MappingProxyType
-from typing import Any, ClassVar, Self
+from typing import Any, Protocol, Self
 
 from wardplan import (
     Condition,
@@ -18,8 +14,6 @@ from wardplan import (
     Pattern,
     Var,
     VarArray,
-    Verdict,
-    Violation,
     total,
 )
 from wardplan.models import (
@@ -27,77 +21,42 @@ from wardplan.models import (
     Calendar,
     Count,
     Day,
-    DayLabel,
     Directory,
-    Disturbance,
-    Domain,
     Fault,
-    Format,
-    GridForm,
     Problem,
-    RuleLike,
     Selection,
-    Values,
-    Where,
     ambiguous_names,
     as_condition,
-    collect,
-    note,
     refuse,
     words,
 )
-from wardplan.models.figures import Figure
-from wardplan.models.roster import events, figures
-from wardplan.models.roster import schedule as rows
-from wardplan.models.roster.built_in import BUILT_IN
-from wardplan.models.roster.catalogue.base import RosterRule
-from wardplan.models.roster.catalogue.contracts import Leave
-from wardplan.models.roster.doubts import doubts
-from wardplan.models.roster.duties import Duties, label, written
-from wardplan.models.roster.history import history_from
-from wardplan.models.roster.parts import OFF, Assignment, Person
-from wardplan.models.roster.shortfalls import shortfalls
-from wardplan.models.roster.ward import Ward
+from wardplan.models.roster.data import OFF, Assignment, Person, WardData
+from wardplan.models.roster.duties import Duties, label
 
 
-class Roster(Problem[Assignment]):
-    """A ward with its model: `Roster(ward, rules=[...])`.
+class TimeOff(Protocol):
+    """What other rules need to know of a day of leave. The `Leave` rule describes each field."""
 
-    Wherever a method takes a person, shift or task, its id will do, and for a day its date or
-    index. A selection is an id or a tag, a list of them, or None for all.
-    """
+    @property
+    def hours_per_day(self) -> float | None:
+        """What the day counts as toward contract hours, if that is stated."""
 
-    kind = "roster"
-    data_type = Ward
-    row_type = Assignment
-    events_type = events.RosterEvents
-    presets = MappingProxyType({"ward": "wardplan.models.roster.presets:ward"})
-    example = Path(__file__).with_name("example") / "ward.yaml"
-    trial = "wardplan.models.roster.trial:TRIAL"
-    formats = (
-        Format(
-            "curtois",
-            "wardplan.models.roster.formats.curtois",
-            r"(?im)^[\s\"]*SECTION_HORIZON\b",
-            (".txt",),
-        ),
-        Format(
-            "roster-xml",
-            "wardplan.models.roster.formats.roster_xml",
-            r"\A\s*<",
-            (".roster", ".xml"),
-            schedule=True,
-        ),
-    )
-    grid: ClassVar[GridForm | None] = GridForm(
-        "person",
-        rows.in_cell,
-        lambda ward: [x.id for x in (*ward.shifts, *ward.tasks)],
-        {"shift": OFF},
-    )
-    data: Ward
+    @property
+    def instead_of(self) -> str | None:
+        """The rostered duty that the leave replaced, if any."""
+
+    @property
+    def unplanned(self) -> bool:
+        """Whether the leave came after the roster was made, as sickness does."""
+
+
+class RosterVocabulary(Problem[Assignment]):
+    """What a rule can ask of a ward. `Roster` adds the rules, events and schedules."""
+
+    data: WardData
 
     def build(self) -> None:
+        """Make the calendar and the `duty` variables. `Roster` then applies the rules."""
         ward = self.data
         refuse(self._faults())
         self.calendar = Calendar(ward.start, ward.days, ward.weekend, ward.holidays)
@@ -111,16 +70,13 @@ class Roster(Problem[Assignment]):
         self._rows: dict[str, VarArray] = {person.id: self.duty[person] for person in self.people}
         self._columns: dict[tuple[int, int], VarArray] = {}
         self._history: dict[str, tuple[int, ...]] = {}
-        faults = collect(self._read_history, ward.history)
-        self._leave: dict[str, dict[Day, Leave]] = {}
-        # Faults in these are reported below, with their place.
-        collect(self._note_leave, ward.rules)
-        for rule in BUILT_IN:
-            self.apply(rule)
-        faults += collect(self.apply, ward.rules, "rules")
-        refuse(faults + Roster.read_pins(self, ward.pins))
+        self._leave: dict[str, dict[Day, TimeOff]] = {}
 
     def make_duties(self) -> VarArray:
+        """Create the model and return its `duty` variables, by person and day.
+
+        Override this to put the variables in a model that other wards share.
+        """
         self.model = Model(self.data.name)
         axes = {"person": self.people, "day": self.days}
         return self.model.integers("duty", axes, 0, len(self.duties.all) - 1, owned_by="person")
@@ -136,101 +92,105 @@ class Roster(Problem[Assignment]):
             problem = f"{len(ward.staff)} people for {ward.days} days is too large a roster"
             yield Fault(problem, f"Keep it to {MOST_VARIABLES:,} person-days.", ("days",))
 
-    def _read_history(self, name: str) -> None:
-        person = self.directory.one(name, "history", name)
-        cells = enumerate(self.data.history[name])
-        values = (min(self.duties.matching(cell, "history", name, i)) for i, cell in cells)
-        self._history[person.id] = tuple(values)
-
-    def read_pins(self, pins: Sequence[Any], /) -> list[Fault]:
-        """Two rows of one person and day are a double shift, if the ward has that double."""
-        cells: dict[tuple[str, Any], dict[str, None]] = {}
-        for pin in pins:
-            cells.setdefault((pin.person, pin.day), {})[written(pin)] = None
-
-        def read(pin: Any) -> None:
-            person = self.directory.one(pin.person, "person")
-            day, cell = self.calendar.day(str(pin.day), "day"), written(pin)
-            values = self.duties.matching(cell, "shift")
-            with suppress(InputError):
-                both = "+".join(cells[pin.person, pin.day])
-                values, cell = self.duties.matching(both), both
-            self.model.pin(self.duty[person, day], values, says=f"must stay {cell}")
-
-        return collect(lambda pin: read(pin) if pin.person else None, pins, "pins")
-
     def pin(self, person: Any, day: Any, shift: Any) -> None:
-        """Fix a day to a shift, "off", a double such as "E+L", or a task such as "E:charge"."""
-        place = {"person": self.person(person).id, "day": self.day(day).id}
-        self.pin_rows([self.row_type(**place, shift=words(shift)[0])])
+        """Fix what a person does on a day. The pin is kept in the data, so it is saved too.
 
-    def apply(self, rule: RuleLike) -> None:
-        super().apply(rule)
-        self._note_leave(rule)
-        if isinstance(rule, RosterRule):
-            for key, chosen in (
-                ("people", self.staff(rule.people)),
-                ("days", self.select_days(rule.days)),
-            ):
-                if not chosen:
-                    problem = f"the rule {rule.name!r} selects no {key}, so it has no effect"
-                    note(Fault(problem, f"Check its `{key}`."))
+        Args:
+            person: The person, or their id.
+            day: The day, its date or its index.
+            shift: A shift, "off", a double such as "E+L", or a shift with a task such as
+                "E:charge".
+        """
+        fields = {
+            "person": self.person(person).id,
+            "day": self.day(day).id,
+            "shift": words(shift)[0],
+        }
+        row: Any = self.row_type(**fields)
+        self.pin_rows([row])
 
-    def doubts(self) -> Iterable[Fault]:
-        return doubts(self)
-
-    def _note_leave(self, rule: RuleLike) -> None:
-        if isinstance(rule, Leave) and rule.weight is None:
-            for person in self.staff(rule.people):
-                days = self.calendar.select(rule.days, past=len(self.history(person)))
-                self._leave.setdefault(person.id, {}).update(dict.fromkeys(days, rule))
-
-    def leave(self, person: Person) -> dict[Day, Leave]:
-        """The person's days of hard leave, each with its rule."""
+    def leave(self, person: Person) -> dict[Day, TimeOff]:
+        """The days on which `person` has hard leave, each with its `Leave` rule."""
         return self._leave.get(person.id, {})
 
     def lost(self, person: Person, days: Sequence[Day]) -> dict[Day, int]:
-        """The duties that the person was rostered for on those days, and lost to leave."""
+        """The value of each duty that `person` was rostered for on `days` but lost to leave.
+
+        These come from leave with `instead_of`, which a repair adds for an absence.
+        """
         leave = ((day, x.instead_of) for day, x in self.leave(person).items() if day in days)
         return {day: min(self.duties.matching(cell, "instead_of")) for day, cell in leave if cell}
 
     def lost_shifts(
         self, person: Person, days: Sequence[Day], shifts: Selection = None, task: Selection = None
     ) -> int:
-        """How many of those shifts the person lost to leave."""
+        """How many rostered shifts a person lost to leave, such as sickness.
+
+        Args:
+            person: The person.
+            days: The days to count.
+            shifts: The shifts to count; by default all.
+            task: Count only shifts with one of these tasks.
+        """
         lost = self.lost(person, days).values()
         return sum(self.duties.counts(shifts, task).get(value, 0) for value in lost)
 
     def lost_minutes(self, person: Person, days: Sequence[Day], shifts: Selection = None) -> int:
-        """The minutes of those shifts that the person lost to leave."""
+        """How many rostered minutes a person lost to leave, such as sickness.
+
+        Args:
+            person: The person.
+            days: The days to count.
+            shifts: The shifts to count; by default all.
+        """
         lost = self.lost(person, days).items()
         return sum(self.duties.worked_minutes(day, shifts).get(value, 0) for day, value in lost)
 
     def person(self, person: Any) -> Person:
+        """The `Person` whose id is `person`. Given a `Person`, the ward's own of that id."""
         return self.directory.one(person)
 
     def day(self, day: Any) -> Day:
+        """The `Day` that `day` stands for: a date, an index from 0, or a `Day`."""
         return self.calendar.day(day)
 
     def staff(self, people: Selection = None) -> tuple[Person, ...]:
+        """Those whom `people` selects, such as "senior" or "not student"; by default all."""
         return self.directory.select(people)
 
     def select_days(self, days: Selection = None) -> tuple[Day, ...]:
-        """Days by date, range ("2027-03-01..2027-03-07"), weekday, "weekends" or "holidays"."""
+        """The days that `days` selects; by default all.
+
+        A term is a date, a range ("2027-03-01..2027-03-07"), a day of the week ("mon"), "weekdays",
+        "weekends" or "holidays".
+        """
         return self.calendar.select(days)
 
     @property
     def weekends(self) -> list[tuple[Day, ...]]:
+        """The period's weekends, each as a tuple of its days."""
         return self.calendar.weekends()
 
     def history(self, person: Any) -> tuple[int, ...]:
-        """The values of a person's days before the period, oldest first."""
+        """The duty values of `person` on the days before the period, oldest first."""
         return self._history.get(self.person(person).id, ())
 
     def works(
         self, person: Any, day: Any, shift: Selection = None, task: Selection = None
     ) -> Condition:
-        """The person works that shift, or any if none is given. A day of history is a constant."""
+        """The condition that a person works a shift on a day. It counts as 1 or 0 in a sum.
+
+        Args:
+            person: The person, or their id.
+            day: The day, its date or its index. For a day of the history the result is a constant.
+            shift: The shifts that count; by default any.
+            task: The tasks that count; by default any.
+
+        Example:
+            ```python
+            yield roster.works("Ann", day, "N") + roster.works("Bo", day, "N") <= 1
+            ```
+        """
         past = self.history(person)
         index = self.calendar.day(day, past=len(past)).index
         values = self.duties.values(shift, task)
@@ -240,12 +200,25 @@ class Roster(Problem[Assignment]):
         return self._rows[self.person(person).id].variables[index].is_in(values)
 
     def off(self, person: Any, day: Any) -> Condition:
+        """The condition that `person` starts no shift on `day`."""
         return self.works(person, day, OFF)
 
     def on_duty(
         self, day: Any, shift: Selection = None, *, people: Selection = None, task: Selection = None
     ) -> Expr:
-        """How many of `people` work that shift."""
+        """The number of people who work a shift on a day, as an expression.
+
+        Args:
+            day: The day, its date or its index.
+            shift: The shifts that count; by default any. Someone who works two counts once.
+            people: The people who count; by default everyone.
+            task: The tasks that count; by default any.
+
+        Example:
+            ```python
+            yield roster.on_duty(day, "N", people="senior") >= 1
+            ```
+        """
         index, staff = self.day(day).index, self.staff(people)
         # A selection is cached, so its identity names it.
         if (index, id(staff)) not in self._columns:
@@ -263,14 +236,29 @@ class Roster(Problem[Assignment]):
         days: Selection = None,
         task: Selection = None,
     ) -> Expr:
-        """How many of those shifts the person works. A double counts twice; "off" counts days."""
+        """The number of shifts that a person works, as an expression. A double counts twice.
+
+        Args:
+            person: The person, or their id.
+            shifts: The shifts that count; by default all. "off" counts days off.
+            days: The days that count; by default the whole period.
+            task: The tasks that count; by default any.
+        """
         chosen = self._days(days)
         for day in chosen if task else ():
             self._need_past_task(person, day.index, task)
         return self._tally(person, chosen, self.duties.counts(shifts, task))
 
     def minutes(self, person: Any, shifts: Selection = None, *, days: Selection = None) -> Expr:
-        """The minutes that the person works, as they elapse, so across a clock change too."""
+        """The minutes that a person works, less breaks, as an expression.
+
+        They are elapsed minutes, so a night across a clock change is an hour shorter or longer.
+
+        Args:
+            person: The person, or their id.
+            shifts: The shifts that count; by default all.
+            days: The days on which those shifts start; by default the whole period.
+        """
         alike: dict[object, list[Day]] = {}
         for day in self._days(days):
             alike.setdefault(self.duties.times(day), []).append(day)
@@ -281,7 +269,10 @@ class Roster(Problem[Assignment]):
         return parts[0] if len(parts) == 1 else total(parts)
 
     def forbid(self, person: Any, patterns: Iterable[Pattern]) -> Forbid:
-        """No pattern of duty values occurs in the person's history and roster."""
+        """The constraint that none of `patterns` occurs in the history and roster of `person`.
+
+        Each step of a `Pattern` is a set of duty values, such as `roster.duties.values("N")`.
+        """
         return Forbid(self._rows[self.person(person).id], patterns, history=self.history(person))
 
     def _need_past_task(self, person: Any, index: int, task: Selection) -> None:
@@ -308,38 +299,8 @@ class Roster(Problem[Assignment]):
         earlier = sum(weights.get(past[i], 0) for i in indices if i < 0)
         return count + earlier if earlier else count
 
-    def schedule(self, values: Values) -> list[Assignment]:
-        return rows.from_values(self, values)
-
-    def assignment(self, schedule: Sequence[Assignment]) -> tuple[Values, list[Violation]]:
-        return rows.to_values(self, schedule)
-
-    def following(self, schedule: Sequence[Assignment], days: Sequence[DayLabel] = ()) -> Self:
-        return self.with_data(history=history_from(self, schedule, days))
-
-    def figures(self, values: Values, verdict: Verdict) -> Iterable[Figure]:
-        return figures.figures(self, values, verdict, self.place)
-
-    def overview(self, values: Values) -> Iterable[Figure]:
-        return [replace(figures.grid(self, values, self.place), title=self.data.name)]
-
-    @property
-    def place(self) -> Where:
-        """Where the whole ward is, if it is one of several in a model."""
-        return {}
-
-    def wishes_met(self, values: Values) -> Iterable[tuple[str, bool]]:
-        """For each wish, whose it is and whether the schedule `values` meets it."""
-        return figures.wishes_met(self, values)
-
-    def disturb(self, schedule: Sequence[Assignment], happened: Any) -> Disturbance:
-        return events.disturb(self, schedule, happened)
-
     def show(self, var: Var, value: int) -> str:
         return label(self.duties.all[value])
-
-    def shortfalls(self, domains: Sequence[Domain]) -> list[str]:
-        return list(shortfalls(self, domains))
 
     def __copy__(self) -> Self:
         other = super().__copy__()

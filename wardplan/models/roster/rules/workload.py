@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
@@ -20,15 +20,13 @@ from wardplan.models import (
     check_limits,
     minutes,
 )
-from wardplan.models.roster.catalogue.base import PeriodicRule, RosterRule
-from wardplan.models.roster.parts import OFF, Person
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.data import OFF, Person
+from wardplan.models.roster.rules.base import PeriodicRule, RosterRule
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 
 def _less_leave(
-    roster: Roster, person: Person, days: tuple[Day, ...], least: int | None, lost: int
+    roster: RosterVocabulary, person: Person, days: tuple[Day, ...], least: int | None, lost: int
 ) -> int | None:
     """A minimum shrinks in proportion to planned leave, and by what was `lost` from a roster."""
     if not least or not (leave := roster.leave(person)):
@@ -38,7 +36,19 @@ def _less_leave(
 
 
 class Workload(PeriodicRule):
-    """The fewest and most of a group of shifts. `shifts: off` counts days off."""
+    """The fewest and most shifts that each person works. A double counts twice.
+
+    Attributes:
+        shifts: The shifts that count; by default all. "off" counts days off.
+        tasks: Count only shifts with one of these tasks.
+        min: The fewest in each span. It shrinks in proportion to the days of hard leave.
+        max: The most in each span.
+
+    Example:
+        ```python
+        Workload(people="part-time", per="week", min=1, max=3)
+        ```
+    """
 
     informs = derived = True
 
@@ -54,7 +64,7 @@ class Workload(PeriodicRule):
         check_limits(self.min, self.max)
         return self
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         shift = self.shifts[0] if self.shifts and len(self.shifts) == 1 else None
         for person in roster.staff(self.people):
             for days, whole in self.spans(roster, person):
@@ -67,7 +77,7 @@ class Workload(PeriodicRule):
 
 
 def workload_limits(
-    roster: Roster, person: Person, shifts: Selection = None, days: Selection = None
+    roster: RosterVocabulary, person: Person, shifts: Selection = None, days: Selection = None
 ) -> tuple[int, int]:
     """The person's limits for the period, from `workload` rules on just these shifts and days."""
     chosen = roster.select_days(days)
@@ -87,7 +97,18 @@ def workload_limits(
 
 
 class WorkedHours(PeriodicRule):
-    """The fewest and most hours."""
+    """The fewest and most hours that each person works, less breaks.
+
+    Attributes:
+        shifts: The shifts that count; by default all.
+        min_hours: The fewest in each span. It shrinks in proportion to the days of hard leave.
+        max_hours: The most in each span.
+
+    Example:
+        ```python
+        WorkedHours(window_days=7, max_hours=48)
+        ```
+    """
 
     derived = True
 
@@ -102,7 +123,7 @@ class WorkedHours(PeriodicRule):
         check_limits(self.min_hours, self.max_hours, "min_hours or max_hours")
         return self
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         low, high = (None if h is None else minutes(h) for h in (self.min_hours, self.max_hours))
         for person in roster.staff(self.people):
             for days, whole in self.spans(roster, person):
@@ -114,13 +135,21 @@ class WorkedHours(PeriodicRule):
 
 
 def weekend_worked(
-    roster: Roster, person: Person, weekend: tuple[Day, ...], shifts: Selection
+    roster: RosterVocabulary, person: Person, weekend: tuple[Day, ...], shifts: Selection
 ) -> Condition:
+    """The condition that `person` works one of `shifts` on any day of `weekend`."""
     return any_of(roster.works(person, day, shifts) for day in weekend)
 
 
 class Weekends(RosterRule):
-    """How many weekends are worked, in all and in a row. One shift makes a weekend worked."""
+    """How many weekends each person works, in all and in a row.
+
+    Attributes:
+        shifts: The shifts of which one makes a weekend count as worked; by default all.
+        min: The fewest weekends in the period.
+        max: The most weekends in the period.
+        max_in_a_row: The most consecutive weekends, counting those in the history.
+    """
 
     derived = True
 
@@ -137,7 +166,7 @@ class Weekends(RosterRule):
             check_limits(self.min, self.max, "max_in_a_row, or min or max")
         return self
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         for person in roster.staff(self.people):
             past = len(roster.history(person))
             chosen = set(roster.calendar.select(self.days, past=past))

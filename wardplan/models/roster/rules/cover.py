@@ -6,27 +6,31 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from wardplan import Unit
 from wardplan.models import Amount, Clause, Day, Id, Terms, check_limits
-from wardplan.models.roster.catalogue.base import RosterRule
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.rules.base import RosterRule
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class ShiftRule(RosterRule):
-    """Holds on each selected shift of each selected day; with `combined`, on them taken as one."""
+    """A rule that holds on each selected shift of each selected day.
+
+    Attributes:
+        shifts: The ids or tags of the shifts; by default all.
+        combined: Whether a day's selected shifts are taken together as one.
+    """
 
     shifts: Terms | None = None
     combined: bool = False
 
-    def slots(self, roster: Roster) -> Iterator[tuple[Day, Any]]:
+    def slots(self, roster: RosterVocabulary) -> Iterator[tuple[Day, Any]]:
+        """Yield each day of `roster` with each shift's id, or with all the ids if `combined`."""
         names = roster.duties.names(self.shifts)
         shifts = sorted(names, key=lambda name: roster.duties.shifts.position.get(name, -1))
         for day in roster.select_days(self.days):
@@ -35,7 +39,19 @@ class ShiftRule(RosterRule):
 
 
 class Cover(ShiftRule):
-    """How many of `people` each shift needs, on one of `tasks` if those are given."""
+    """How many of `people` each shift needs.
+
+    Attributes:
+        tasks: Count only those who have one of these tasks.
+        min: The fewest people on each of `shifts`.
+        max: The most people on each of `shifts`.
+        exactly: Both limits at once.
+
+    Example:
+        ```python
+        Cover(shifts="N", people="senior", days="weekends", min=1)
+        ```
+    """
 
     rule: Literal["cover"] = "cover"
     name: Id = "Cover"
@@ -54,9 +70,10 @@ class Cover(ShiftRule):
 
     @property
     def limits(self) -> tuple[int | None, int | None]:
+        """The fewest and the most people, each None if there is no such limit."""
         return (self.min, self.max) if self.exactly is None else (self.exactly, self.exactly)
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         low, high = self.limits
         task = self.tasks[0] if self.tasks and len(self.tasks) == 1 else self.tasks
         for day, shift in self.slots(roster):
@@ -65,7 +82,15 @@ class Cover(ShiftRule):
 
 
 class SkillMix(ShiftRule):
-    """The number, or the share, of those on a shift who are among `people`."""
+    """The number or share of a shift's staff who belong to a group, such as seniors.
+
+    Attributes:
+        people: The group.
+        min: The fewest of them on each of `shifts`.
+        max: The most of them.
+        min_share: Their smallest share of all who are on the shift, from 0 to 1.
+        max_share: Their largest share.
+    """
 
     rule: Literal["skill_mix"] = "skill_mix"
     name: Id = "Skill mix"
@@ -82,7 +107,7 @@ class SkillMix(ShiftRule):
             check_limits(low, high, "min or max, or min_share or max_share")
         return self
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         who = " or ".join(self.people)
         for day, shift in self.slots(roster):
             skilled = roster.on_duty(day, shift, people=self.people)
@@ -99,27 +124,37 @@ class SkillMix(ShiftRule):
 
 
 class Apart(ShiftRule):
-    """No two of `people` share a shift."""
+    """No two of `people` work the same shift.
+
+    Attributes:
+        people: Those who are kept apart.
+    """
 
     rule: Literal["apart"] = "apart"
     name: Id = "Apart"
     people: Terms
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         for day, shift in self.slots(roster):
             present = roster.on_duty(day, shift, people=self.people)
             yield (present <= 1).at(person=roster.staff(self.people), day=day, shift=shift)
 
 
 class Together(ShiftRule):
-    """`people` work the same shifts; or, given `with_one_of`, only when one of those does."""
+    """`people` work the same shifts, or work only alongside one of `with_one_of`.
+
+    Attributes:
+        people: Those who work together, or who need company.
+        with_one_of: If given, each of `people` works a shift only when one of these does too, as a
+            student works with a mentor.
+    """
 
     rule: Literal["together"] = "together"
     name: Id = "Together"
     people: Terms
     with_one_of: Terms | None = None
 
-    def constraints(self, roster: Roster, /) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /) -> Iterator[Clause]:
         people = roster.staff(self.people)
         partners = roster.directory.select(self.with_one_of, "with_one_of")
         for day, shift in self.slots(roster):

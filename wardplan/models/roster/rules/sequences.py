@@ -4,18 +4,16 @@ the last day."""
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from wardplan import HOURS, InputError, Pattern, Unit
 from wardplan.models import Clause, Fault, Id, Terms, check_limits, minutes
-from wardplan.models.roster.catalogue.base import SequenceRule
-from wardplan.models.roster.parts import WORK
-from wardplan.models.roster.rest import short_rests
-
-if TYPE_CHECKING:
-    from wardplan.models.roster.roster import Roster
+from wardplan.models.roster.data import WORK
+from wardplan.models.roster.rules.base import SequenceRule
+from wardplan.models.roster.rules.rest import short_rests
+from wardplan.models.roster.vocabulary import RosterVocabulary
 
 Days = Annotated[int, Field(ge=0, le=366)]
 
@@ -25,7 +23,13 @@ def _either(terms: tuple[str, ...]) -> str:
 
 
 class Rest(SequenceRule):
-    """Hours that elapse between one day's work (on `after`) and the next (on `before`)."""
+    """The least rest between the end of one day's work and the start of the next.
+
+    Attributes:
+        hours: The rest, in elapsed hours.
+        after: Ask for it only after these shifts.
+        before: Ask for it only before these shifts.
+    """
 
     rule: Literal["rest"] = "rest"
     name: Id = "Minimum rest"
@@ -33,10 +37,10 @@ class Rest(SequenceRule):
     after: Terms | None = None
     before: Terms | None = None
 
-    def constraints(self, roster: Roster, /, unit: Unit = HOURS) -> Iterator[Clause]:
+    def constraints(self, roster: RosterVocabulary, /, unit: Unit = HOURS) -> Iterator[Clause]:
         return super().constraints(roster, unit)
 
-    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]:
         after = roster.duties.values(self.after, key="after")
         before = roster.duties.values(self.before, key="before")
         involved = roster.duties.names(self.after) | roster.duties.names(self.before)
@@ -50,35 +54,59 @@ class Rest(SequenceRule):
 
 
 class Succession(SequenceRule):
-    """The day after one of `after` holds none of `forbid`."""
+    """Some shifts may not be worked on the day after certain others.
+
+    Attributes:
+        after: The shifts on the first day.
+        forbid: The shifts that may not follow them on the next day.
+
+    Example:
+        ```python
+        Succession(after="N", forbid=["E", "L"])
+        ```
+    """
 
     rule: Literal["succession"] = "succession"
     name: Id = "Forbidden succession"
     after: Terms
     forbid: Terms
 
-    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]:
         steps = [roster.duties.values(getattr(self, key), key=key) for key in ("after", "forbid")]
         says = f"{_either(self.forbid)} may not follow {_either(self.after)}"
         yield self.pattern(roster, steps, 1, says)
 
 
 class ForbiddenPattern(SequenceRule):
-    """These shifts never fall on consecutive days. `days` is where the pattern would start."""
+    """A sequence of shifts that is never worked on consecutive days.
+
+    Attributes:
+        steps: For each day of the sequence, the shifts that match. `days` selects where it starts.
+
+    Example:
+        ```python
+        ForbiddenPattern(steps=["N", "off", ["E", "L"]])
+        ```
+    """
 
     rule: Literal["pattern"] = "pattern"
     name: Id = "Forbidden pattern"
     steps: Annotated[tuple[Terms, ...], Field(min_length=1, max_length=366)]
 
-    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]:
         steps = [roster.duties.values(step, key="steps") for step in self.steps]
         yield self.pattern(roster, steps, 0, f"starts {', '.join(map(_either, self.steps))}")
 
 
 class Run(SequenceRule):
-    """The shortest and longest run of `shifts`: "work", "off", or some shifts such as nights.
+    """The fewest and most consecutive days of work, of days off, or of some shifts.
 
-    A run whose start or end is not known is never too short.
+    A run that touches the end of the period or the start of the history is never too short.
+
+    Attributes:
+        shifts: What the run consists of: "work", "off", or shifts such as "N".
+        min: The fewest days in a row.
+        max: The most days in a row.
     """
 
     derived = True
@@ -94,7 +122,7 @@ class Run(SequenceRule):
         check_limits(self.min, self.max)
         return self
 
-    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]:
         inside = roster.duties.values(self.shifts)
         outside = roster.duties.others(inside)
         what = _either(self.shifts)
@@ -109,7 +137,13 @@ class Run(SequenceRule):
 
 
 class Spread(SequenceRule):
-    """At least `gap_days` lie between two of `shifts`; with `blocks`, between two runs of them."""
+    """Shifts such as nights are kept some days apart.
+
+    Attributes:
+        shifts: The shifts to spread.
+        gap_days: The fewest days without one of them between two that have one.
+        blocks: Whether they may be consecutive, so that the gap is between runs of them.
+    """
 
     rule: Literal["spread"] = "spread"
     name: Id = "Spreading"
@@ -117,7 +151,7 @@ class Spread(SequenceRule):
     gap_days: Days
     blocks: bool = False
 
-    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]:
         inside = roster.duties.values(self.shifts)
         for gap in range(int(self.blocks), self.gap_days):
             steps = [inside, *[roster.duties.others(inside)] * gap, inside]
@@ -126,7 +160,11 @@ class Spread(SequenceRule):
 
 
 class WholeWeekends(SequenceRule):
-    """A weekend is worked on all its days or on none."""
+    """A weekend is worked on all its days or on none.
+
+    Attributes:
+        shifts: The shifts that count as working; by default all.
+    """
 
     derived = True
 
@@ -134,7 +172,7 @@ class WholeWeekends(SequenceRule):
     name: Id = "Whole weekends"
     shifts: Terms = (WORK,)
 
-    def patterns(self, roster: Roster) -> Iterator[Pattern]:
+    def patterns(self, roster: RosterVocabulary) -> Iterator[Pattern]:
         inside = roster.duties.values(self.shifts)
         outside = roster.duties.others(inside)
         chosen = set(roster.calendar.select(self.days, past=1))
