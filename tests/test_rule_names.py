@@ -6,8 +6,8 @@ import pytest
 
 import wardplan as wp
 from wardplan.instances.registry import problem_names
-from wardplan.models.appointments.built_in import all_or_none
 from wardplan.models.appointments.refusals import Reasons
+from wardplan.models.appointments.rules.built_in import all_or_none
 from wardplan.solvers.registry import find_method, method_names
 from wardplan.testing import trials
 

@@ -16,10 +16,10 @@ from wardplan.models import (
     Many,
     Minutes,
     Name,
+    RuleData,
     Terms,
     Weight,
 )
-from wardplan.models.admissions.catalogue import CatalogueRule
 
 Days = Annotated[int, Field(ge=1, le=366)]
 Series = Annotated[Many[Amount], Field(min_length=1)]
@@ -122,8 +122,8 @@ class Placement(Data):
         return self
 
 
-class Hospital(Data):
-    """`age_groups` go from young to old. Nobody is admitted before `now` but by a pin."""
+class HospitalData(Data):
+    """The keys of an admissions file. `Hospital` describes them, and says which `rules` exist."""
 
     name: str = "Admissions"
     start: Date | None = None
@@ -138,5 +138,5 @@ class Hospital(Data):
     nurses: tuple[Nurse, ...]
     occupants: tuple[Occupant, ...] = ()
     patients: tuple[Patient, ...]
-    rules: tuple[CatalogueRule, ...] = ()
+    rules: tuple[RuleData, ...] = ()
     pins: tuple[Placement, ...] = ()

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from wardplan.models import Fault, plain, selecting_nothing, unused
 from wardplan.models.admissions.data import Patient, Person
-
-if TYPE_CHECKING:
-    from wardplan.models.admissions.problem import Admissions
+from wardplan.models.admissions.vocabulary import HospitalVocabulary
 
 _WORDS_FOR = {
     word: words[0]
@@ -19,7 +16,7 @@ _WORDS_FOR = {
 }
 
 
-def doubts(hospital: Admissions) -> Iterator[Fault]:
+def doubts(hospital: HospitalVocabulary) -> Iterator[Fault]:
     """Notes on a hospital's people, theatres and rules."""
     data, genders = hospital.data, _genders(hospital)
     for key in "occupants", "patients":
@@ -47,7 +44,7 @@ def doubts(hospital: Admissions) -> Iterator[Fault]:
     )
 
 
-def newcomer_doubts(hospital: Admissions, patient: Patient) -> Iterator[Fault]:
+def newcomer_doubts(hospital: HospitalVocabulary, patient: Patient) -> Iterator[Fault]:
     """Notes on a patient whom an event brings."""
     yield from _gender(
         patient, list(dict.fromkeys([*_genders(hospital), patient.gender.casefold()]))
@@ -55,7 +52,7 @@ def newcomer_doubts(hospital: Admissions, patient: Patient) -> Iterator[Fault]:
     yield from _never_admitted(hospital, patient)
 
 
-def _genders(hospital: Admissions) -> list[str]:
+def _genders(hospital: HospitalVocabulary) -> list[str]:
     """The most frequent first."""
     people = *hospital.data.occupants, *hospital.data.patients
     return [name for name, _ in Counter(x.gender.casefold() for x in people).most_common()]
@@ -75,7 +72,7 @@ def _gender(person: Person, genders: list[str]) -> Iterator[Fault]:
         yield Fault(problem, f"Did you mean {others}?", ("gender",))
 
 
-def _never_admitted(hospital: Admissions, patient: Patient) -> Iterator[Fault]:
+def _never_admitted(hospital: HospitalVocabulary, patient: Patient) -> Iterator[Fault]:
     cannot = f"so {patient.id} cannot be admitted"
     if len(hospital.rooms.select(patient.not_rooms)) == len(hospital.rooms.items):
         yield Fault(f"every room is ruled out, {cannot}", "Check the rooms.", ("not_rooms",))

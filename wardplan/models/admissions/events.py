@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -25,9 +25,7 @@ from wardplan.models import (
 )
 from wardplan.models.admissions.data import Days, Patient, Placement
 from wardplan.models.admissions.doubts import newcomer_doubts
-
-if TYPE_CHECKING:
-    from wardplan.models.admissions.problem import Admissions
+from wardplan.models.admissions.vocabulary import HospitalVocabulary
 
 _DAY = 1440
 
@@ -59,7 +57,7 @@ class AdmissionEvents(Events):
 
 
 def disturb(
-    hospital: Admissions, rows: Sequence[Placement], happened: AdmissionEvents
+    hospital: HospitalVocabulary, rows: Sequence[Placement], happened: AdmissionEvents
 ) -> Disturbance:
     calendar, data = hospital.calendar, hospital.data
     minute = now_in_minutes(happened, Timeline(calendar, None), minutes_in_a_number=_DAY)

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from wardplan import distinct_count
 from wardplan.models import Values, as_expr
+from wardplan.models.admissions.vocabulary import HospitalVocabulary
 from wardplan.models.figures import COLOURS, Cell, Figure, Grid, Line, Table, palette, spread
 
-if TYPE_CHECKING:
-    from wardplan.models.admissions.problem import Admissions
 
-
-def _beds(hospital: Admissions, values: Values) -> Grid:
+def _beds(hospital: HospitalVocabulary, values: Values) -> Grid:
     colours, lines = palette(x.upper() for x in hospital.genders), []
     for room in hospital.rooms.items:
         cells = []
@@ -27,7 +24,7 @@ def _beds(hospital: Admissions, values: Values) -> Grid:
     return Grid("Beds", "room", hospital.days, lines, legend=colours)
 
 
-def _stays(hospital: Admissions, values: Values) -> Grid:
+def _stays(hospital: HospitalVocabulary, values: Values) -> Grid:
     """A line for each bed. People take the first that is free, or an extra line if none is."""
     colours, days = palette(hospital.data.age_groups), len(hospital.days)
     beds: list[list[list[Cell]]] = [[] for _ in hospital.rooms.items]
@@ -50,7 +47,7 @@ def _stays(hospital: Admissions, values: Values) -> Grid:
     return Grid("Stays", "room", hospital.days, lines, legend=colours)
 
 
-def _theatres(hospital: Admissions, values: Values) -> Grid:
+def _theatres(hospital: HospitalVocabulary, values: Values) -> Grid:
     lines = []
     for theatre in hospital.theatres.items:
         used = {day: hospital.minutes(day, theatre=theatre).value(values) for day in hospital.days}
@@ -62,7 +59,7 @@ def _theatres(hospital: Admissions, values: Values) -> Grid:
     return Grid("Theatre minutes", "theatre", hospital.days, lines, ["Total"])
 
 
-def _nurses(hospital: Admissions, values: Values) -> Grid:
+def _nurses(hospital: HospitalVocabulary, values: Values) -> Grid:
     colours, lines = palette(hospital.nurses.by_id), []
     for room in hospital.rooms.items:
         for shift in hospital.shifts.items:
@@ -75,7 +72,7 @@ def _nurses(hospital: Admissions, values: Values) -> Grid:
     return Grid("Nurses", "room", hospital.days, lines)
 
 
-def figures(hospital: Admissions, values: Values) -> Iterator[Figure]:
+def figures(hospital: HospitalVocabulary, values: Values) -> Iterator[Figure]:
     yield from (make(hospital, values) for make in (_beds, _stays, _theatres, _nurses))
     left = [x for x in hospital.admissions() if not x.admitted.value(values)]
     rows = [[x.id, str(hospital.days[x.release]), x.person.surgeon] for x in left]
@@ -89,7 +86,7 @@ def figures(hospital: Admissions, values: Values) -> Iterator[Figure]:
     yield spread("Fairness between patients", measures)
 
 
-def by_day(hospital: Admissions, values: Values) -> Table:
+def by_day(hospital: HospitalVocabulary, values: Values) -> Table:
     """Who comes in on each day, and who is left waiting."""
     found: dict[int, list[str]] = {}
     for stay in hospital.admissions():

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from itertools import product
-from typing import TYPE_CHECKING
 
 from wardplan.models import Gets, Item, Items, Move, Need, Stage
-
-if TYPE_CHECKING:
-    from wardplan.models.admissions.problem import Admissions
+from wardplan.models.admissions.vocabulary import HospitalVocabulary
 
 SAME, ANY, NEAR, THEIRS, ALIKE, IDLE, _ = Gets
 _DAY, _ROOM, _THEATRE = range(3)
 
 
-def _lists(hospital: Admissions) -> list[list[Item]]:
+def _lists(hospital: HospitalVocabulary) -> list[list[Item]]:
     """For each surgeon, each patient's day, room and theatre."""
     days = hospital.days
     beds = [[room.beds] * len(days) for room in hospital.rooms.items]
@@ -41,7 +38,7 @@ def _lists(hospital: Admissions) -> list[list[Item]]:
     return list(lists.values())
 
 
-def _patients(hospital: Admissions) -> Stage:
+def _patients(hospital: HospitalVocabulary) -> Stage:
     items = Items(_lists(hospital), idle=(len(hospital.days), 0, 0))
     new_room, near, anywhere = (SAME, ANY, SAME), (NEAR, SAME, ALIKE), (ANY, ANY, ALIKE)
     moves = [
@@ -66,7 +63,7 @@ def _patients(hospital: Admissions) -> Stage:
     return Stage("Admissions", variables, moves=moves)
 
 
-def _nurses(hospital: Admissions) -> Stage:
+def _nurses(hospital: HospitalVocabulary) -> Stage:
     """An item is a room's nurse, and a family is the rooms on one shift."""
     shifts = product(hospital.days, hospital.shifts.items)
     items = Items([[Item([var]) for var in hospital.nurse[:, d, s]] for d, s in shifts], idle=(0,))
@@ -80,5 +77,5 @@ def _nurses(hospital: Admissions) -> Stage:
     return Stage("Nurses", list(hospital.nurse), moves=moves)
 
 
-def stages(hospital: Admissions) -> list[Stage]:
+def stages(hospital: HospitalVocabulary) -> list[Stage]:
     return [_patients(hospital), _nurses(hospital)]

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from wardplan import Var, Violation
 from wardplan.models import Values, collect, refuse
 from wardplan.models.admissions.data import Placement
-
-if TYPE_CHECKING:
-    from wardplan.models.admissions.problem import Admissions
+from wardplan.models.admissions.vocabulary import HospitalVocabulary
 
 
-def from_values(hospital: Admissions, values: Values) -> list[Placement]:
+def from_values(hospital: HospitalVocabulary, values: Values) -> list[Placement]:
     rows = []
     for stay in hospital.admissions():
         given: dict[str, Any] = {
@@ -30,7 +28,7 @@ def from_values(hospital: Admissions, values: Values) -> list[Placement]:
     return rows + [Placement(nurse=hospital.show(var, value), **var.where) for var, value in held]
 
 
-def values_in(hospital: Admissions, row: Placement) -> dict[Var, int]:
+def values_in(hospital: HospitalVocabulary, row: Placement) -> dict[Var, int]:
     day = None if row.day is None else hospital.calendar.day(str(row.day), "day")
     room = row.room and hospital.rooms.one(row.room, "room")
     if row.nurse:
@@ -44,7 +42,9 @@ def values_in(hospital: Admissions, row: Placement) -> dict[Var, int]:
     }
 
 
-def to_values(hospital: Admissions, rows: Sequence[Placement]) -> tuple[Values, list[Violation]]:
+def to_values(
+    hospital: HospitalVocabulary, rows: Sequence[Placement]
+) -> tuple[Values, list[Violation]]:
     values, violations = np.zeros(len(hospital.model.variables), dtype=np.int64), []
     values[[stay.day.index for stay in hospital.admissions()]] = len(hospital.days)
     listed: set[str] = set()

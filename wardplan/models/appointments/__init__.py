@@ -1,6 +1,16 @@
 """Patient appointments: the clinic's data, the `Appointments` problem, its rules and events."""
 
-from wardplan.models.appointments.catalogue import (
+from wardplan.models.appointments.data import (
+    Appointment,
+    Booking,
+    DiagnosticUnit,
+    Offer,
+    Patient,
+    Workplace,
+)
+from wardplan.models.appointments.metrics import completion_bound, theil_index
+from wardplan.models.appointments.problem import Appointments, Clinic
+from wardplan.models.appointments.rules.catalogue import (
     Capacity,
     DailyCap,
     OneAtATime,
@@ -9,17 +19,6 @@ from wardplan.models.appointments.catalogue import (
     Times,
     Waiting,
 )
-from wardplan.models.appointments.clinic import Clinic
-from wardplan.models.appointments.metrics import completion_bound, theil_index
-from wardplan.models.appointments.parts import (
-    Appointment,
-    Booking,
-    DiagnosticUnit,
-    Offer,
-    Patient,
-    Workplace,
-)
-from wardplan.models.appointments.problem import Appointments
 
 __all__ = [
     "Appointment",

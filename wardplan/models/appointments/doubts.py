@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
 
 from wardplan.models import Fault, namesakes, selecting_nothing
-from wardplan.models.appointments.parts import Patient
+from wardplan.models.appointments.data import Patient
+from wardplan.models.appointments.rules.catalogue import ClinicRule
+from wardplan.models.appointments.vocabulary import ClinicVocabulary
 
-if TYPE_CHECKING:
-    from wardplan.models.appointments.problem import Appointments
 
-
-def doubts(clinic: Appointments) -> Iterator[Fault]:
-    """Notes on a clinic's workplaces, patients and rules."""
+def doubts(clinic: ClinicVocabulary, rules: Sequence[ClinicRule]) -> Iterator[Fault]:
+    """Notes on a clinic's workplaces and patients, and on the `rules` of its file."""
     data, timeline = clinic.data, clinic.timeline
     yield from namesakes(data.patients, "patients")
     if len(clinic.days) >= 7:
@@ -33,15 +31,15 @@ def doubts(clinic: Appointments) -> Iterator[Fault]:
             yield Fault(problem, "Check `workplaces`.", ("units", i, "daily_caps", name))
     for i, patient in enumerate(data.patients):
         yield from (fault.under("patients", i) for fault in patient_doubts(clinic, patient))
-    yield from selecting_nothing(data.rules, "rules", days=clinic.calendar.select)
-    for i, rule in enumerate(data.rules if clinic.patients else ()):
+    yield from selecting_nothing(rules, "rules", days=clinic.calendar.select)
+    for i, rule in enumerate(rules if clinic.patients else ()):
         places_given = getattr(rule, "workplaces", None)
         if not any(next(clinic.options(v, places_given), None) for v in rule.visits(clinic)):
             problem = f"the rule {rule.name!r} selects no appointment, so it has no effect"
             yield Fault(problem, "Check its `patients`, `types` and `workplaces`.", ("rules", i))
 
 
-def patient_doubts(clinic: Appointments, patient: Patient) -> Iterator[Fault]:
+def patient_doubts(clinic: ClinicVocabulary, patient: Patient) -> Iterator[Fault]:
     """Notes on a patient whose own times leave no room for an appointment."""
     timeline = clinic.timeline
     if patient.arrives is not None and patient.due is not None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -27,12 +27,10 @@ from wardplan.models import (
     too_late_to_cancel,
     unknown,
 )
+from wardplan.models.appointments.data import Booking, Patient
 from wardplan.models.appointments.doubts import patient_doubts
 from wardplan.models.appointments.faults import check_patient
-from wardplan.models.appointments.parts import Booking, Patient
-
-if TYPE_CHECKING:
-    from wardplan.models.appointments.problem import Appointments
+from wardplan.models.appointments.vocabulary import ClinicVocabulary
 
 
 class Arrival(Patient):
@@ -79,7 +77,9 @@ class ClinicEvents(Events):
     events: tuple[Annotated[Event, Field(discriminator="event")], ...] = ()
 
 
-def disturb(clinic: Appointments, schedule: Sequence[Booking], events: ClinicEvents) -> Disturbance:
+def disturb(
+    clinic: ClinicVocabulary, schedule: Sequence[Booking], events: ClinicEvents
+) -> Disturbance:
     now = max(clinic.now, now_in_minutes(events, clinic.timeline))
     editor = _Editor(clinic, schedule, now, knows_now=bool(now) or events.now is not None)
     refuse(collect(editor.apply, events.events, "events"))
@@ -106,7 +106,7 @@ def disturb(clinic: Appointments, schedule: Sequence[Booking], events: ClinicEve
 
 class _Editor:
     def __init__(
-        self, clinic: Appointments, schedule: Sequence[Booking], now: int, *, knows_now: bool
+        self, clinic: ClinicVocabulary, schedule: Sequence[Booking], now: int, *, knows_now: bool
     ) -> None:
         self.clinic, self.now, self.knows_now = clinic, now, knows_now
         self.workplaces = {place.id: place for place in clinic.workplaces}

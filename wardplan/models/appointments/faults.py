@@ -6,24 +6,21 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
-from typing import TYPE_CHECKING
 
 from wardplan import InputError
 from wardplan.models import Fault, ambiguous_names, collect, refuse, unknown
-from wardplan.models.appointments.parts import Appointment, DiagnosticUnit, Patient, Workplace
-
-if TYPE_CHECKING:
-    from wardplan.models.appointments.problem import Appointments
+from wardplan.models.appointments.data import Appointment, DiagnosticUnit, Patient, Workplace
+from wardplan.models.appointments.vocabulary import ClinicVocabulary
 
 _MOST_SLOTS = 200_000
 
 
-def _known_type(clinic: Appointments, name: str, *path: str) -> None:
+def _known_type(clinic: ClinicVocabulary, name: str, *path: str) -> None:
     if name not in clinic.types:
         raise unknown("workplace that offers", name, clinic.types, *path)
 
 
-def check_patient(clinic: Appointments, item: Patient) -> None:
+def check_patient(clinic: ClinicVocabulary, item: Patient) -> None:
     timeline = clinic.timeline
     plan = {appointment.id: appointment.after for appointment in item.appointments}
 
@@ -45,7 +42,7 @@ def check_patient(clinic: Appointments, item: Patient) -> None:
         raise InputError(Fault(problem, "Remove one `after`.", ("appointments",))) from None
 
 
-def faults(clinic: Appointments) -> Iterator[Fault]:
+def faults(clinic: ClinicVocabulary) -> Iterator[Fault]:
     data, timeline = clinic.data, clinic.timeline
 
     def workplace(item: Workplace) -> None:

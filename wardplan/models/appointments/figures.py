@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from wardplan.models import Values
 from wardplan.models.appointments.metrics import utilisation
+from wardplan.models.appointments.vocabulary import ClinicVocabulary
 from wardplan.models.figures import Bar, Cell, Figure, Gantt, Table, lanes, palette, spread
 
-if TYPE_CHECKING:
-    from wardplan.models.appointments.problem import Appointments
 
-
-def figures(clinic: Appointments, values: Values) -> Iterator[Figure]:
+def figures(clinic: ClinicVocabulary, values: Values) -> Iterator[Figure]:
     colours, at_place, of_patient = palette(clinic.types), [], []
     spans: dict[str, list[int]] = {}
     for visit in clinic.appointments():

@@ -5,22 +5,19 @@ from __future__ import annotations
 import math
 from collections import Counter
 from itertools import accumulate
-from typing import TYPE_CHECKING
 
 from wardplan import ModelError
 from wardplan.models import Values, without
-from wardplan.models.appointments.built_in import opening
-
-if TYPE_CHECKING:
-    from wardplan.models.appointments.problem import Appointments
+from wardplan.models.appointments.rules.built_in import opening
+from wardplan.models.appointments.vocabulary import ClinicVocabulary
 
 
-def refused_share(clinic: Appointments, values: Values) -> float:
+def refused_share(clinic: ClinicVocabulary, values: Values) -> float:
     refused = sum(not clinic.accepted(patient).value(values) for patient in clinic.patients)
     return refused / max(1, len(clinic.patients))
 
 
-def utilisation(clinic: Appointments, values: Values) -> float:
+def utilisation(clinic: ClinicVocabulary, values: Values) -> float:
     """Busy time over the open time from each workplace's first to last appointment of a day."""
     spans: dict[tuple[str, int], list[tuple[int, int]]] = {}
     dawns = [clinic.timeline.day_span(day)[0] for day in clinic.days]
@@ -38,21 +35,21 @@ def utilisation(clinic: Appointments, values: Values) -> float:
     return busy / max(1, busy + idle)
 
 
-def _workloads(clinic: Appointments) -> Counter[str]:
+def _workloads(clinic: ClinicVocabulary) -> Counter[str]:
     loads = Counter(dict.fromkeys((place.id for place in clinic.workplaces), 0))
     for visit in clinic.appointments():
         loads[visit.options[0].place.id] += visit.options[0].minutes
     return loads
 
 
-def theil_index(clinic: Appointments) -> float:
+def theil_index(clinic: ClinicVocabulary) -> float:
     """How unequal the workplaces' loads are: 0 if equal, and at most the log of their number."""
     loads = list(_workloads(clinic).values())
     mean = sum(loads) / len(loads)
     return sum(load / mean * math.log(load / mean) for load in loads if load) / len(loads)
 
 
-def completion_bound(clinic: Appointments) -> int:
+def completion_bound(clinic: ClinicVocabulary) -> int:
     """A lower bound on total completion time, for plans that all start at 0 with no choice of
     workplace: keep only each patient's appointment at the busiest one, and serve shortest first."""
     if any(len(v.options) > 1 or v.patient.arrives for v in clinic.appointments()):

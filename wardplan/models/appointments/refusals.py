@@ -5,15 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING
 
 from wardplan.models import REFUSED, Entry, Span, Values, without
-from wardplan.models.appointments.built_in import all_or_none, opening
-from wardplan.models.appointments.parts import Patient
-from wardplan.models.appointments.visits import Visit
-
-if TYPE_CHECKING:
-    from wardplan.models.appointments.problem import Appointments
+from wardplan.models.appointments.data import Patient
+from wardplan.models.appointments.rules.built_in import all_or_none, opening
+from wardplan.models.appointments.vocabulary import ClinicVocabulary, Visit
 
 # Free slots to test against the shared rules, each of which takes a pass over all bookings.
 _MOST_TRIED = 12
@@ -26,7 +22,7 @@ def _listed(rules: list[str]) -> str:
 class Reasons:
     """Speaks of this schedule as it stands: another might have had room."""
 
-    def __init__(self, clinic: Appointments, values: Values) -> None:
+    def __init__(self, clinic: ClinicVocabulary, values: Values) -> None:
         self.clinic, self.values = clinic, values.copy()
         self._found: dict[str, str] = {}
 

@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wardplan import InputError, Violation
 from wardplan.models import REFUSED, Fault, Values, collect, refuse
-from wardplan.models.appointments.parts import Booking
+from wardplan.models.appointments.data import Booking
 from wardplan.models.appointments.refusals import Reasons
-from wardplan.models.appointments.visits import Visit
-
-if TYPE_CHECKING:
-    from wardplan.models.appointments.problem import Appointments
+from wardplan.models.appointments.vocabulary import ClinicVocabulary, Visit
 
 
-def from_values(clinic: Appointments, values: Values) -> list[Booking]:
+def from_values(clinic: ClinicVocabulary, values: Values) -> list[Booking]:
     rows, reasons, label = [], Reasons(clinic, values), clinic.timeline.label
     for visit in clinic.appointments():
         value = visit.var.value(values)
@@ -31,7 +27,7 @@ def from_values(clinic: Appointments, values: Values) -> list[Booking]:
     return rows
 
 
-def _read(clinic: Appointments, row: Booking) -> tuple[Visit, int, str]:
+def _read(clinic: ClinicVocabulary, row: Booking) -> tuple[Visit, int, str]:
     """The row's appointment and nearest value, and what is wrong if that value is not the row."""
     visit = clinic.appointment(row.patient, row.appointment)
     if row.workplace is None:
@@ -47,7 +43,7 @@ def _read(clinic: Appointments, row: Booking) -> tuple[Visit, int, str]:
     return visit, value or visit.var.domain[0], wrong
 
 
-def exact_value(clinic: Appointments, row: Booking) -> tuple[Visit, int]:
+def exact_value(clinic: ClinicVocabulary, row: Booking) -> tuple[Visit, int]:
     visit, value, wrong = _read(clinic, row)
     if wrong:
         raise InputError(
@@ -56,7 +52,7 @@ def exact_value(clinic: Appointments, row: Booking) -> tuple[Visit, int]:
     return visit, value
 
 
-def standing_bookings(clinic: Appointments) -> dict[Visit, int]:
+def standing_bookings(clinic: ClinicVocabulary) -> dict[Visit, int]:
     """The slots that the data says appointments have already."""
     standing: dict[Visit, int] = {}
 
@@ -75,11 +71,11 @@ def standing_bookings(clinic: Appointments) -> dict[Visit, int]:
     return standing
 
 
-def with_defaults(clinic: Appointments, known: Mapping[Visit, int]) -> Values:
+def with_defaults(clinic: ClinicVocabulary, known: Mapping[Visit, int]) -> Values:
     return np.array([known.get(v, v.var.domain[0]) for v in clinic.appointments()], dtype=np.int64)
 
 
-def to_values(clinic: Appointments, rows: Sequence[Booking]) -> tuple[Values, list[Violation]]:
+def to_values(clinic: ClinicVocabulary, rows: Sequence[Booking]) -> tuple[Values, list[Violation]]:
     known: dict[Visit, int] = {}
     wrongs: list[tuple[Visit, str]] = []
 

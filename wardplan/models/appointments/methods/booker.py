@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from wardplan import Search
 from wardplan.methods import Brief, Engine, as_flags, as_mask, best_attempt
 from wardplan.models import REFUSED, Option, Values
-from wardplan.models.appointments import built_in
-from wardplan.models.appointments.parts import Patient
+from wardplan.models.appointments.data import Patient
 from wardplan.models.appointments.problem import Appointments
-from wardplan.models.appointments.visits import Visit
+from wardplan.models.appointments.rules import built_in
+from wardplan.models.appointments.vocabulary import Visit
 
 Slots = dict[Visit, int]
 # From a visit and its open values with their starts, the positions to try, in order.
@@ -32,19 +32,14 @@ def _steps(option: Option, value: int) -> int:
     return ((1 << -(-option.minutes // option.step)) - 1) << value - option.values.start
 
 
-def _clinic(search: Search) -> Appointments:
-    assert isinstance(search.problem, Appointments)
-    return search.problem
-
-
-def book_clinic(search: Search, serve: Callable[[Booker], None]) -> Booker:
+def book_clinic(clinic: Appointments, search: Search, serve: Callable[[Booker], None]) -> Booker:
     """Keep the bookings that stand, have `serve` book the rest, and offer the schedule.
 
     Whoever has no slot is refused. If a rule forbids that, there is no schedule to keep.
     """
 
     def attempt(brief: Brief) -> Booker:
-        booker = Booker(search, brief)
+        booker = Booker(clinic, search, brief)
         kept = booker.keep_hinted()
         if brief.pressing:
             # Those whom a hard rule needs are served first, like required patients.
@@ -55,14 +50,14 @@ def book_clinic(search: Search, serve: Callable[[Booker], None]) -> Booker:
         booker.reconsider(kept)
         return booker
 
-    return best_attempt(search, _clinic(search).built_in_entries(), attempt)
+    return best_attempt(search, clinic.built_in_entries(), attempt)
 
 
 class Booker:
     """A schedule in the making. Hard rules refuse slots, and added soft rules rank them."""
 
-    def __init__(self, search: Search, brief: Brief) -> None:
-        self.search, self.clinic = search, _clinic(search)
+    def __init__(self, clinic: Appointments, search: Search, brief: Brief) -> None:
+        self.search, self.clinic = search, clinic
         self.outlook = brief.outlook(search, self.clinic.built_in_entries(built_in.refusals))
         self._priced = 0
         self.forgone: dict[int, int] = {}

@@ -12,9 +12,9 @@ from pydantic import PositiveInt
 from wardplan import Search
 from wardplan.methods import FIRST_LEVEL
 from wardplan.models import REFUSED, Entry
+from wardplan.models.appointments.data import Patient
 from wardplan.models.appointments.methods.booker import Booker, Slots, book_clinic
 from wardplan.models.appointments.methods.queues import serve_in_order
-from wardplan.models.appointments.parts import Patient
 from wardplan.models.appointments.problem import Appointments
 
 
@@ -52,7 +52,7 @@ def least_increment(clinic: Appointments, run: Search) -> None:
 
     Dispatch next the patient whose earliest slots add least to the objective.
     """
-    book_clinic(run, _serve_cheapest_first)
+    book_clinic(clinic, run, _serve_cheapest_first)
 
 
 def _serve_cheapest_first(booker: Booker) -> None:
@@ -100,7 +100,7 @@ def hill_climb(clinic: Appointments, run: Search, *, partners: PositiveInt = 20)
 
     Each patient tries `partners` others in a pass. It ends after a pass with no gain.
     """
-    booker = book_clinic(run, serve_in_order)
+    booker = book_clinic(clinic, run, serve_in_order)
     chance, patients = random.Random(run.seed), booker.arrival_order()
     places = {
         p.id: {o.place.id for v in booker.clinic.plan(p) for o in v.options} for p in patients

@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from wardplan import Search
 from wardplan.models import Values
+from wardplan.models.appointments.data import Patient
 from wardplan.models.appointments.methods.booker import Booker, Chooser, book_clinic, earliest
-from wardplan.models.appointments.parts import Patient
+from wardplan.models.appointments.methods.windows import load_windows
 from wardplan.models.appointments.problem import Appointments
-from wardplan.models.appointments.visits import Visit
-from wardplan.models.appointments.windows import load_windows
+from wardplan.models.appointments.vocabulary import Visit
 
 
 def fifo(clinic: Appointments, run: Search) -> None:
@@ -19,7 +19,7 @@ def fifo(clinic: Appointments, run: Search) -> None:
 
     Ventili's queue: by priority, then by arrival. Only a lower priority is ever displaced.
     """
-    book_clinic(run, _serve_by_priority)
+    book_clinic(clinic, run, _serve_by_priority)
 
 
 def _serve_by_priority(booker: Booker) -> None:
@@ -52,7 +52,7 @@ def fcfs(clinic: Appointments, run: Search) -> None:
 
     First come, first served (Vermeulen and others): each activity gets the first free slot.
     """
-    book_clinic(run, serve_in_order)
+    book_clinic(clinic, run, serve_in_order)
 
 
 def fcrs(clinic: Appointments, run: Search) -> None:
@@ -60,7 +60,7 @@ def fcrs(clinic: Appointments, run: Search) -> None:
 
     First come, randomly served: a random slot within the time that the load needs.
     """
-    book_clinic(run, lambda booker: serve_in_order(booker, random_slots(booker)))
+    book_clinic(clinic, run, lambda booker: serve_in_order(booker, random_slots(booker)))
 
 
 def random_slots(booker: Booker) -> Chooser:

@@ -10,9 +10,9 @@ from typing import Any, cast
 
 from wardplan import MethodError
 from wardplan.methods import MethodLike, mend
+from wardplan.models.appointments.data import Booking, Patient
 from wardplan.models.appointments.events import Arrival, ClinicEvents, disturb
 from wardplan.models.appointments.metrics import utilisation
-from wardplan.models.appointments.parts import Booking, Patient
 from wardplan.models.appointments.problem import Appointments
 
 

@@ -21,4 +21,4 @@ def mpaex(
     every: PositiveInt | None = None,
 ) -> None:
     """Appointments: exchanges that harm nobody."""
-    exchange_appointments(run, rounds, delay, start, every)
+    exchange_appointments(clinic, run, rounds, delay, start, every)

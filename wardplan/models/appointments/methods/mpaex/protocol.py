@@ -11,14 +11,14 @@ from wardplan import Search
 from wardplan.agents import Agent, Network, Observer, Part, running, unused_name
 from wardplan.methods import Brief, Hindsight, as_mask, best_attempt
 from wardplan.models import REFUSED, Domain, Entry, Option, Values
-from wardplan.models.appointments import built_in
 from wardplan.models.appointments.methods.mpaex.messages import Arrive, Improve
 from wardplan.models.appointments.methods.mpaex.patient import EXCHANGED, Need, PatientAgent, Plan
 from wardplan.models.appointments.methods.mpaex.resource import Desk, Opening, ResourceAgent
 from wardplan.models.appointments.methods.mpaex.rules import PartialCosts, PartialRules
+from wardplan.models.appointments.methods.windows import load_windows
 from wardplan.models.appointments.problem import Appointments
-from wardplan.models.appointments.visits import Visit
-from wardplan.models.appointments.windows import load_windows
+from wardplan.models.appointments.rules import built_in
+from wardplan.models.appointments.vocabulary import Visit
 
 Start = Literal["fcrs", "fcfs"]
 
@@ -154,12 +154,14 @@ def _exchange(network: Network, turns: dict[int, list[str]]) -> None:
 
 
 def exchange_appointments(
-    search: Search, rounds: int | None, delay: int, start: Start, every: int | None
+    clinic: Appointments,
+    search: Search,
+    rounds: int | None,
+    delay: int,
+    start: Start,
+    every: int | None,
 ) -> None:
     """Run the protocol, and again if it leaves a rule broken that other first slots might meet."""
-    clinic = search.problem
-    assert isinstance(clinic, Appointments)
-
     # Read once, since an attempt that ends well would turn a mere hint into bookings.
     standing = _standing(search, clinic)
 

@@ -21,7 +21,7 @@ from wardplan.models.appointments.methods.mpaex.messages import (
     Take,
 )
 from wardplan.models.appointments.methods.mpaex.rules import PartialCosts, PartialRules
-from wardplan.models.appointments.windows import LoadWindow
+from wardplan.models.appointments.methods.windows import LoadWindow
 
 _ANY_TIME, _NO_SLOT = 2**40, -(2**40)
 

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import product
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from wardplan import count, total
 from wardplan.models import Amount, Clause, Id, RuleData, Terms
-
-if TYPE_CHECKING:
-    from wardplan.models.admissions.problem import Admissions
+from wardplan.models.admissions.vocabulary import HospitalVocabulary
 
 
 class DailyAdmissions(RuleData):
@@ -24,7 +22,7 @@ class DailyAdmissions(RuleData):
     days: Terms | None = None
     max: Amount
 
-    def constraints(self, hospital: Admissions, /) -> Iterator[Clause]:
+    def constraints(self, hospital: HospitalVocabulary, /) -> Iterator[Clause]:
         days = [stay.day for stay in hospital.admissions(self.patients)]
         for day in hospital.calendar.select(self.days):
             yield (count(days, day.index) <= self.max).at(day=day)
@@ -39,7 +37,7 @@ class MostRooms(RuleData):
     shifts: Terms | None = None
     max: Amount
 
-    def constraints(self, hospital: Admissions, /) -> Iterator[Clause]:
+    def constraints(self, hospital: HospitalVocabulary, /) -> Iterator[Clause]:
         nurses, shifts = hospital.nurses.select(self.nurses), hospital.shifts.select(self.shifts)
         for nurse, day, shift in product(nurses, hospital.days, shifts):
             if hospital.max_load(nurse, day, shift) is not None:

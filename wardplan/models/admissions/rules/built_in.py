@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import combinations, product
-from typing import TYPE_CHECKING
 
 from wardplan import (
     Rule,
@@ -20,13 +19,11 @@ from wardplan import (
 )
 from wardplan.models import MINUTES, Clause
 from wardplan.models.admissions.data import Weights
-
-if TYPE_CHECKING:
-    from wardplan.models.admissions.problem import Admissions
+from wardplan.models.admissions.vocabulary import HospitalVocabulary
 
 
 @rule("Room gender mix")
-def h1(hospital: Admissions) -> Iterator[Clause]:
+def h1(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for room, day in product(hospital.rooms.items, hospital.days):
         counts = [hospital.present(room, day, gender=x) for x in hospital.genders]
         for pair in combinations(counts, 2):
@@ -34,7 +31,7 @@ def h1(hospital: Admissions) -> Iterator[Clause]:
 
 
 @rule("Compatible room")
-def h2(hospital: Admissions) -> Iterator[Clause]:
+def h2(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for stay in hospital.admissions():
         if barred := hospital.rooms.select(stay.person.not_rooms, "not_rooms"):
             allowed = [0, *(hospital.number(x) for x in hospital.rooms.items if x not in barred)]
@@ -42,28 +39,28 @@ def h2(hospital: Admissions) -> Iterator[Clause]:
 
 
 @rule("Surgeon overtime")
-def h3(hospital: Admissions) -> Iterator[Clause]:
+def h3(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for surgeon, day in product(hospital.surgeons.items, hospital.days):
         within = hospital.minutes(day, surgeon=surgeon) <= hospital.available(surgeon, day)
         yield within.at(surgeon=surgeon, day=day, unit=MINUTES)
 
 
 @rule("Theatre overtime")
-def h4(hospital: Admissions) -> Iterator[Clause]:
+def h4(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for theatre, day in product(hospital.theatres.items, hospital.days):
         within = hospital.minutes(day, theatre=theatre) <= hospital.available(theatre, day)
         yield within.at(theatre=theatre, day=day, unit=MINUTES)
 
 
 @rule("Mandatory admission")
-def h5(hospital: Admissions) -> Iterator[Clause]:
+def h5(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for stay in hospital.admissions():
         if stay.person.due is not None:
             yield stay.admitted.at(patient=stay, says="must be admitted")
 
 
 @rule("Admission day")
-def h6(hospital: Admissions) -> Iterator[Clause]:
+def h6(hospital: HospitalVocabulary) -> Iterator[Clause]:
     never = len(hospital.days)
     for stay in hospital.admissions():
         first, last = hospital.days[stay.release], hospital.last_day(stay.person)
@@ -72,13 +69,13 @@ def h6(hospital: Admissions) -> Iterator[Clause]:
 
 
 @rule("Room capacity")
-def h7(hospital: Admissions) -> Iterator[Clause]:
+def h7(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for room, day in product(hospital.rooms.items, hospital.days):
         yield (hospital.present(room, day) <= room.beds).at(room=room, day=day)
 
 
 @rule("Nurse presence")
-def presence(hospital: Admissions) -> Iterator[Clause]:
+def presence(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for day, shift in product(hospital.days, hospital.shifts.items):
         on_duty = frozenset([0, *map(hospital.number, hospital.on_duty(day, shift))])
         for var in hospital.nurse[:, day, shift]:
@@ -86,7 +83,7 @@ def presence(hospital: Admissions) -> Iterator[Clause]:
 
 
 @rule("Uncovered room")
-def cover(hospital: Admissions) -> Iterator[Clause]:
+def cover(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for room, day in product(hospital.rooms.items, hospital.days):
         uncovered = count(hospital.nurse[room, day], 0)
         covered = hospital.occupied(room, day).implies(uncovered <= 0)
@@ -94,14 +91,14 @@ def cover(hospital: Admissions) -> Iterator[Clause]:
 
 
 @rule("A room and a theatre")
-def whole_admission(hospital: Admissions) -> Iterator[Clause]:
+def whole_admission(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for stay in hospital.admissions():
         left_out = stay.room.is_in([0]) + stay.theatre.is_in([0]) + 2 * stay.admitted
         yield (left_out == 2).at(patient=stay, says="needs a day, a room and a theatre, or none")
 
 
 @rule("Closed rooms")
-def closed(hospital: Admissions) -> Iterator[Clause]:
+def closed(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for room in hospital.rooms.items:
         shut = [day.index for day in hospital.calendar.select(room.closed)]
         for stay in hospital.admissions() if shut else ():
@@ -111,7 +108,7 @@ def closed(hospital: Admissions) -> Iterator[Clause]:
 
 
 @rule("Room age mix")
-def s1(hospital: Admissions) -> Iterator[Clause]:
+def s1(hospital: HospitalVocabulary) -> Iterator[Clause]:
     groups = hospital.data.age_groups
     for room, day in product(hospital.rooms.items, hospital.days):
         there = [hospital.present(room, day, age_group=x) >= 1 for x in groups]
@@ -121,7 +118,7 @@ def s1(hospital: Admissions) -> Iterator[Clause]:
 
 
 @rule("Room skill level")
-def s2(hospital: Admissions) -> Iterator[Clause]:
+def s2(hospital: HospitalVocabulary) -> Iterator[Clause]:
     needs = {need for stay in hospital.stays for need in stay.skill}
     lack = {x: [0, *(max(0, x - nurse.skill) for nurse in hospital.nurses.items)] for x in needs}
     for stay in hospital.stays:
@@ -131,13 +128,13 @@ def s2(hospital: Admissions) -> Iterator[Clause]:
 
 
 @rule("Continuity of care")
-def s3(hospital: Admissions) -> Iterator[Clause]:
+def s3(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for stay in hospital.stays:
         yield cost(distinct_count(stay.nurses, ignore=0)).at(patient=stay, says="{amount} nurses")
 
 
 @rule("Excessive workload")
-def s4(hospital: Admissions) -> Iterator[Clause]:
+def s4(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for day, shift in product(hospital.days, hospital.shifts.items):
         for nurse in hospital.on_duty(day, shift):
             within = hospital.workload(nurse, day, shift) <= (
@@ -147,14 +144,14 @@ def s4(hospital: Admissions) -> Iterator[Clause]:
 
 
 @rule("Open theatres")
-def s5(hospital: Admissions) -> Iterator[Clause]:
+def s5(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for theatre, day in product(hospital.theatres.items, hospital.days):
         is_open = hospital.minutes(day, theatre=theatre) >= 1
         yield cost(is_open).at(theatre=theatre, day=day, says="is open")
 
 
 @rule("Surgeon transfer")
-def s6(hospital: Admissions) -> Iterator[Clause]:
+def s6(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for surgeon, day in product(hospital.surgeons.items, hospital.days):
         theatres = hospital.theatres.items
         used = total(hospital.minutes(day, surgeon=surgeon, theatre=x) >= 1 for x in theatres)
@@ -162,14 +159,14 @@ def s6(hospital: Admissions) -> Iterator[Clause]:
 
 
 @rule("Patient delay")
-def s7(hospital: Admissions) -> Iterator[Clause]:
+def s7(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for stay in hospital.admissions():
         waits = {day.index: day.index - stay.release for day in hospital.days[stay.release :]}
         yield cost(weighted_count([stay.day], waits)).at(patient=stay, says="waits {amount} days")
 
 
 @rule("Unscheduled patients")
-def s8(hospital: Admissions) -> Iterator[Clause]:
+def s8(hospital: HospitalVocabulary) -> Iterator[Clause]:
     for stay in hospital.admissions():
         if stay.person.due is None:
             yield stay.admitted.at(patient=stay, says="is not admitted")

@@ -4,37 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import pairwise, product
-from typing import TYPE_CHECKING
 
 from wardplan import Constraint, NoOverlap, Precedence, cost, maximum, rule
 from wardplan.models import MINUTES, NEVER, Clause, RuleLike, Span, use_of_place, without
-from wardplan.models.appointments.catalogue import Capacity, DailyCap
-from wardplan.models.appointments.clinic import Clinic
-from wardplan.models.appointments.parts import Patient, Workplace
-from wardplan.models.appointments.visits import Visit
-
-if TYPE_CHECKING:
-    from wardplan.models.appointments.problem import Appointments
+from wardplan.models.appointments.data import ClinicData, Patient, Workplace
+from wardplan.models.appointments.rules.catalogue import Capacity, DailyCap
+from wardplan.models.appointments.vocabulary import ClinicVocabulary, Visit
 
 ALL_OR_NONE = "All of a patient's appointments or none"
 MOVES_LEVEL = 2
 
 
-def opening(clinic: Appointments, workplace: Workplace) -> list[Span]:
+def opening(clinic: ClinicVocabulary, workplace: Workplace) -> list[Span]:
     timeline = clinic.timeline
     return without(timeline.spans(workplace.open), map(timeline.period, workplace.closed))
 
 
-def arrival(clinic: Appointments, patient: Patient) -> int:
+def arrival(clinic: ClinicVocabulary, patient: Patient) -> int:
     return 0 if patient.arrives is None else clinic.minute(patient.arrives)
 
 
-def arrival_order(clinic: Appointments) -> list[Patient]:
+def arrival_order(clinic: ClinicVocabulary) -> list[Patient]:
     """Those who cannot be refused come first."""
     return sorted(clinic.patients, key=lambda p: (not p.required, arrival(clinic, p)))
 
 
-def _planned(clinic: Appointments) -> Iterator[Visit]:
+def _planned(clinic: ClinicVocabulary) -> Iterator[Visit]:
     return (visit for visit in clinic.appointments() if not clinic.has_begun(visit))
 
 
@@ -43,7 +38,7 @@ def _within(visit: Visit, spans: list[Span], says: str) -> Clause:
 
 
 @rule("Opening hours")
-def opening_hours(clinic: Appointments) -> Iterator[Clause]:
+def opening_hours(clinic: ClinicVocabulary) -> Iterator[Clause]:
     hours = {workplace.id: opening(clinic, workplace) for workplace in clinic.workplaces}
     for visit in _planned(clinic):
         fitting = (values for o in visit.options for values in o.inside(hours[o.place.id]))
@@ -51,7 +46,7 @@ def opening_hours(clinic: Appointments) -> Iterator[Clause]:
 
 
 @rule("Patient's availability")
-def availability(clinic: Appointments) -> Iterator[Clause]:
+def availability(clinic: ClinicVocabulary) -> Iterator[Clause]:
     for visit in _planned(clinic):
         patient = visit.patient
         if patient.available is not None:
@@ -64,7 +59,7 @@ def availability(clinic: Appointments) -> Iterator[Clause]:
 
 
 @rule("Due date")
-def due_dates(clinic: Appointments) -> Iterator[Clause]:
+def due_dates(clinic: ClinicVocabulary) -> Iterator[Clause]:
     for visit in _planned(clinic):
         if visit.patient.due is not None:
             due = clinic.timeline.minute(visit.patient.due, end=True)
@@ -72,14 +67,14 @@ def due_dates(clinic: Appointments) -> Iterator[Clause]:
 
 
 @rule("One patient at a time")
-def one_at_a_workplace(clinic: Appointments) -> Iterator[Clause]:
+def one_at_a_workplace(clinic: ClinicVocabulary) -> Iterator[Clause]:
     for workplace in clinic.workplaces:
         here = clinic.intervals(clinic.appointments(), workplace)
         yield NoOverlap(here).at(workplace=workplace, unit=MINUTES)
 
 
 @rule("Change time")
-def change_times(clinic: Appointments) -> Iterator[Clause]:
+def change_times(clinic: ClinicVocabulary) -> Iterator[Clause]:
     for workplace in clinic.workplaces:
         for offer in workplace.offers:
             if offer.change_minutes:
@@ -90,14 +85,14 @@ def change_times(clinic: Appointments) -> Iterator[Clause]:
 
 
 @rule("One place at a time")
-def one_for_a_patient(clinic: Appointments) -> Iterator[Clause]:
+def one_for_a_patient(clinic: ClinicVocabulary) -> Iterator[Clause]:
     for patient in clinic.patients:
         if len(plan := clinic.plan(patient)) > 1:
             yield NoOverlap(clinic.intervals(plan)).at(patient=patient, unit=MINUTES)
 
 
 @rule("Order of appointments")
-def partial_order(clinic: Appointments) -> Iterator[Clause]:
+def partial_order(clinic: ClinicVocabulary) -> Iterator[Clause]:
     for visit in _planned(clinic):
         earlier = [clinic.appointment(visit.patient, name) for name in visit.data.after]
         for before, after in product(clinic.intervals(earlier), clinic.intervals([visit])):
@@ -106,7 +101,7 @@ def partial_order(clinic: Appointments) -> Iterator[Clause]:
 
 
 @rule(ALL_OR_NONE)
-def all_or_none(clinic: Appointments) -> Iterator[Clause]:
+def all_or_none(clinic: ClinicVocabulary) -> Iterator[Clause]:
     for patient in clinic.patients:
         plan = [visit for visit in clinic.plan(patient) if visit not in clinic.pinned]
         for a, b in pairwise(plan):
@@ -118,14 +113,14 @@ def all_or_none(clinic: Appointments) -> Iterator[Clause]:
 
 
 @rule("Required patients")
-def required(clinic: Appointments) -> Iterator[Clause]:
+def required(clinic: ClinicVocabulary) -> Iterator[Clause]:
     for visit in clinic.appointments():
         if visit.patient.required:
             yield visit.booked.at(**visit.var.where, says="must be booked")
 
 
 @rule("Refused patients", weight=1)
-def refusals(clinic: Appointments) -> Iterator[Clause]:
+def refusals(clinic: ClinicVocabulary) -> Iterator[Clause]:
     for patient in clinic.patients:
         # As a number, so that a patient counts once however many appointments they miss.
         served = clinic.accepted(patient) >= 1
@@ -133,14 +128,14 @@ def refusals(clinic: Appointments) -> Iterator[Clause]:
 
 
 @rule("Moved appointments", weight=1, level=MOVES_LEVEL)
-def moves(clinic: Appointments) -> Iterator[Clause]:
+def moves(clinic: ClinicVocabulary) -> Iterator[Clause]:
     for visit, value in clinic.standing.items():
         says = f"was booked in {clinic.show(visit.var, value)}"
         yield visit.var.is_in([value]).at(**visit.var.where, owner=visit.patient, says=says)
 
 
 @rule("Idle minutes", weight=1, level=MOVES_LEVEL + 1)
-def idle_time(clinic: Appointments) -> Iterator[Clause]:
+def idle_time(clinic: ClinicVocabulary) -> Iterator[Clause]:
     """Utilisation: the gaps between a workplace's first and last appointment of a day."""
     for workplace, day in product(clinic.workplaces, clinic.days):
         here = [(v, o) for v in clinic.appointments() for o in clinic.options(v, workplace)]
@@ -150,18 +145,18 @@ def idle_time(clinic: Appointments) -> Iterator[Clause]:
 
 
 @rule("Completion time", weight=1)
-def completion(clinic: Appointments) -> Iterator[Clause]:
+def completion(clinic: ClinicVocabulary) -> Iterator[Clause]:
     for patient in clinic.patients:
         last = maximum(visit.end for visit in clinic.plan(patient))
         yield cost(last - arrival(clinic, patient)).at(patient=patient, owner=patient, unit=MINUTES)
 
 
 @rule("Makespan", weight=1)
-def makespan(clinic: Appointments) -> Constraint:
+def makespan(clinic: ClinicVocabulary) -> Constraint:
     return cost(maximum(0, (visit.end for visit in clinic.appointments())))
 
 
-def rules_for(data: Clinic) -> Iterator[RuleLike]:
+def rules_for(data: ClinicData) -> Iterator[RuleLike]:
     yield from (opening_hours, availability, due_dates, partial_order)
     yield from (one_at_a_workplace, change_times, one_for_a_patient)
     for unit in data.units:

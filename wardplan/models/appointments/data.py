@@ -1,15 +1,16 @@
-"""The things that a clinic is described with."""
+"""A clinic as data: its workplaces, patients and bookings."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from wardplan.models import (
     Amount,
     Data,
+    Date,
     Deadline,
     Earliest,
     Fault,
@@ -19,9 +20,12 @@ from wardplan.models import (
     Minutes,
     Moment,
     Name,
+    Now,
     Period,
+    RuleData,
     Setting,
     Window,
+    Zone,
 )
 
 Duration = Annotated[Minutes, InMinutes(hours_up_to=3, most=1440)]
@@ -136,3 +140,21 @@ class Booking(Data):
         if (self.workplace is None) != (self.start is None):
             raise ValueError("Give both `workplace` and `start`, or for a refusal neither")
         return self
+
+
+class ClinicData(Data):
+    """The keys of an appointments file. `Clinic` describes them, and says which `rules` exist."""
+
+    name: str = "Clinic"
+    start: Date | None = None
+    days: Annotated[int, Field(ge=1, le=3660)]
+    timezone: Zone | None = None
+    holidays: Many[Date] = ()
+    step_minutes: Minutes = 15
+    now: Now | None = None
+    objective: Literal["refusals", "completion", "makespan"] = "refusals"
+    workplaces: Annotated[tuple[Workplace, ...], Field(min_length=1)]
+    units: tuple[DiagnosticUnit, ...] = ()
+    patients: tuple[Patient, ...] = ()
+    rules: tuple[RuleData, ...] = ()
+    pins: tuple[Booking, ...] = ()

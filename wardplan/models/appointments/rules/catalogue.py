@@ -4,17 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import combinations, product
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from wardplan import Cumulative, Interval, NoOverlap, Precedence, any_of, total
 from wardplan.models import MINUTES, Amount, Clause, Id, Many, RuleData, Terms, Window
-from wardplan.models.appointments.parts import Gap
-from wardplan.models.appointments.visits import Visit
-
-if TYPE_CHECKING:
-    from wardplan.models.appointments.problem import Appointments
+from wardplan.models.appointments.data import Gap
+from wardplan.models.appointments.vocabulary import ClinicVocabulary, Visit
 
 
 class ClinicRule(RuleData):
@@ -23,14 +20,14 @@ class ClinicRule(RuleData):
     patients: Terms | None = None
     types: Terms | None = None
 
-    def visits(self, clinic: Appointments) -> list[Visit]:
+    def visits(self, clinic: ClinicVocabulary) -> list[Visit]:
         return clinic.appointments(self.patients, self.types)
 
 
 class ResourceRule(ClinicRule):
     workplaces: Terms | None = None
 
-    def intervals(self, clinic: Appointments) -> list[Interval]:
+    def intervals(self, clinic: ClinicVocabulary) -> list[Interval]:
         return clinic.intervals(self.visits(clinic), self.workplaces)
 
 
@@ -41,7 +38,7 @@ class OneAtATime(ResourceRule):
     name: Id = "No overlap"
     gap_minutes: Gap = 0
 
-    def constraints(self, clinic: Appointments, /) -> Iterator[Clause]:
+    def constraints(self, clinic: ClinicVocabulary, /) -> Iterator[Clause]:
         yield NoOverlap(self.intervals(clinic), setup=self.gap_minutes).at(unit=MINUTES)
 
 
@@ -52,7 +49,7 @@ class Capacity(ResourceRule):
     name: Id = "Capacity"
     max: Amount
 
-    def constraints(self, clinic: Appointments, /) -> Iterator[Clause]:
+    def constraints(self, clinic: ClinicVocabulary, /) -> Iterator[Clause]:
         yield Cumulative(self.intervals(clinic), capacity=self.max).at(unit=MINUTES)
 
 
@@ -64,7 +61,7 @@ class DailyCap(ResourceRule):
     days: Terms | None = None
     max: Amount
 
-    def constraints(self, clinic: Appointments, /) -> Iterator[Clause]:
+    def constraints(self, clinic: ClinicVocabulary, /) -> Iterator[Clause]:
         kind = self.types[0] if self.types and len(self.types) == 1 else None
         for day in clinic.calendar.select(self.days):
             taken = total(clinic.on(visit, day, self.workplaces) for visit in self.visits(clinic))
@@ -80,7 +77,7 @@ class Order(ClinicRule):
     then: Terms
     gap_minutes: Gap = 0
 
-    def constraints(self, clinic: Appointments, /) -> Iterator[Clause]:
+    def constraints(self, clinic: ClinicVocabulary, /) -> Iterator[Clause]:
         for later in clinic.appointments(self.patients, self.then):
             earlier = [v for v in clinic.appointments(later.patient, self.types) if v is not later]
             for before, after in product(clinic.intervals(earlier), clinic.intervals([later])):
@@ -96,7 +93,7 @@ class Times(ResourceRule):
     name: Id = "Times"
     within: Many[Window]
 
-    def constraints(self, clinic: Appointments, /) -> Iterator[Clause]:
+    def constraints(self, clinic: ClinicVocabulary, /) -> Iterator[Clause]:
         spans = clinic.timeline.spans(self.within)
         for visit in self.visits(clinic):
             bound = list(clinic.options(visit, self.workplaces))
@@ -112,7 +109,7 @@ class SameDay(ClinicRule):
     rule: Literal["same_day"] = "same_day"
     name: Id = "Same day"
 
-    def constraints(self, clinic: Appointments, /) -> Iterator[Clause]:
+    def constraints(self, clinic: ClinicVocabulary, /) -> Iterator[Clause]:
         for patient in clinic.patient_directory.select(self.patients):
             for a, b in combinations(clinic.appointments(patient, self.types), 2):
                 together = any_of(clinic.on(a, day) & clinic.on(b, day) for day in clinic.days)
@@ -127,7 +124,7 @@ class Waiting(ClinicRule):
     name: Id = "Waiting"
     max_minutes: Gap = 0
 
-    def constraints(self, clinic: Appointments, /) -> Iterator[Clause]:
+    def constraints(self, clinic: ClinicVocabulary, /) -> Iterator[Clause]:
         for visit in self.visits(clinic):
             arrives = visit.patient.arrives
             wait = visit.start - (0 if arrives is None else clinic.minute(arrives))

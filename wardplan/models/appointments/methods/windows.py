@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wardplan.models import Values
-from wardplan.models.appointments.built_in import opening
 from wardplan.models.appointments.problem import Appointments
+from wardplan.models.appointments.rules.built_in import opening
 
 
 class LoadWindow(NamedTuple):
