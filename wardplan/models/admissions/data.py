@@ -35,36 +35,85 @@ Names = Annotated[Many[Id], Field(min_length=1), AfterValidator(_each_once)]
 
 
 class Named(Data):
+    """Something that rules can select.
+
+    Attributes:
+        id: What rules and schedules call it.
+        tags: Labels by which a rule can select several at once.
+    """
+
     id: Id
     tags: Many[Id] = ()
 
 
 class Room(Named):
-    """On the days that it is `closed`, only those who were in it already may stay."""
+    """A room on a ward.
+
+    Attributes:
+        id: The room's name.
+        tags: Labels by which a rule can select several at once.
+        beds: How many people it holds.
+        closed: The days on which it is closed. Only its `occupants` may stay in it then, and
+            those whose admission is already past.
+    """
 
     beds: Amount
     closed: Terms = ()
 
 
 class Resource(Named):
-    """A theatre or a surgeon. `minutes` are for each day, and start again when they run out."""
+    """A theatre or a surgeon.
+
+    Attributes:
+        id: The theatre's or surgeon's name.
+        tags: Labels by which a rule can select several at once.
+        minutes: The operating time on each day. A list shorter than the period repeats.
+    """
 
     minutes: Annotated[Series, InMinutes(hours_up_to=24, most=1440)]
 
 
 class Duty(Data):
+    """A shift that a nurse works on some days.
+
+    Attributes:
+        days: The days, such as "mon..fri".
+        shift: One of the hospital's `shifts`.
+        max_load: The workload that the nurse can carry on that shift at no cost.
+    """
+
     days: Terms
     shift: Id
     max_load: Amount
 
 
 class Nurse(Named):
+    """A nurse, whose roster is already settled.
+
+    Attributes:
+        id: The nurse's name.
+        tags: Labels by which a rule can select several at once.
+        skill: The nurse's level, which is compared with the `skill` that each person needs.
+        duties: The shifts that the nurse works.
+    """
+
     skill: Amount = 0
     duties: tuple[Duty, ...] = ()
 
 
 class Person(Named):
-    """`workload` and `skill` are for each shift of the stay. The last day's hold for any more."""
+    """Someone who needs a bed.
+
+    Attributes:
+        id: The person's name.
+        tags: Labels by which a rule can select several at once.
+        gender: Any text. People of different genders never share a room.
+        age_group: One of the hospital's `age_groups`.
+        stay_days: The length of the stay.
+        workload: The work that they give a nurse on each shift of the stay. If the list is
+            shorter than the stay, its last day repeats.
+        skill: The level of nurse that they need on each shift, given in the same way.
+    """
 
     id: Annotated[Id, Name("id")]
     tags: Many[Annotated[Id, Name("tag")]] = ()
@@ -76,11 +125,25 @@ class Person(Named):
 
 
 class Occupant(Person):
+    """A `Person` who is in a bed when the period starts.
+
+    Attributes:
+        room: The id of their room.
+    """
+
     room: Id
 
 
 class Patient(Person):
-    """One with a `due` day must be admitted by then. The others may be left for a later period."""
+    """A `Person` on the waiting list, who is operated on on the day of admission.
+
+    Attributes:
+        surgeon: The id of their surgeon.
+        minutes: The length of the operation.
+        release: The first day on which they can be admitted; by default the period's first.
+        due: The day by which they must be admitted. Without it they may be left for later.
+        not_rooms: The ids or tags of rooms that they cannot use.
+    """
 
     surgeon: Id
     minutes: Annotated[Minutes, InMinutes(hours_up_to=8, most=1440)]
@@ -90,6 +153,19 @@ class Patient(Person):
 
 
 class Weights(Data):
+    """The weight of each of the competition's eight costs.
+
+    Attributes:
+        age_mix: For each step between the oldest and youngest age group in a room, each day.
+        skill: For each level by which a nurse falls short of a person's need, each shift.
+        continuity: For each different nurse that a person sees.
+        workload: For each unit of a nurse's load above `max_load`.
+        open_theatre: For each day on which a theatre is used.
+        transfer: For each theatre beyond the first that a surgeon uses on a day.
+        delay: For each day that a patient waits after their `release`.
+        unscheduled: For each patient who is not admitted.
+    """
+
     age_mix: Weight = 1
     skill: Weight = 5
     continuity: Weight = 1
@@ -101,7 +177,22 @@ class Weights(Data):
 
 
 class Placement(Data):
-    """A row of a schedule, or a pin: a patient's admission, or a nurse's room for a shift."""
+    """A row of a schedule, or a pin: a patient's admission, or a nurse's room for a shift.
+
+    An admission has `patient`, `day`, `room` and `theatre`; a `patient` alone is not admitted.
+    A nurse's row has `nurse`, `day`, `shift` and `room`.
+
+    Attributes:
+        patient: The patient's id.
+        nurse: The nurse's id.
+        day: The day of the admission or of the shift: a date, or without a `start` a number.
+        shift: The shift on which the nurse has the room.
+        room: The id of the room that the patient stays in, or that the nurse looks after.
+        theatre: The id of the theatre for the patient's operation.
+
+    Example:
+        Placement(patient="P1", day="2027-03-02", room="Bay", theatre="T1")
+    """
 
     patient: Id | None = None
     nurse: Id | None = None

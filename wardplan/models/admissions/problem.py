@@ -6,13 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from types import MappingProxyType
 
-from wardplan import (
-    Condition,
-    Rule,
-    Var,
-    Verdict,
-    Violation,
-)
+from wardplan import Condition, Rule, Var, Verdict, Violation
 from wardplan.models import (
     BEGUN,
     Clause,
@@ -28,11 +22,7 @@ from wardplan.models import (
     refuse,
 )
 from wardplan.models.admissions import events, figures, moves, schedule
-from wardplan.models.admissions.data import (
-    HospitalData,
-    Named,
-    Placement,
-)
+from wardplan.models.admissions.data import HospitalData, Named, Placement
 from wardplan.models.admissions.doubts import doubts
 from wardplan.models.admissions.rules import built_in
 from wardplan.models.admissions.rules.catalogue import CatalogueRule
@@ -43,13 +33,44 @@ _JSON = r"\A\s*\{[\s\S]*"
 
 
 class Hospital(HospitalData):
-    """A hospital."""
+    """A hospital's beds, theatres, staff and waiting list: what an admissions file holds.
+
+    Attributes:
+        name: The title of reports.
+        start: The first day. Without it, days are numbers from 0.
+        days: The length of the period.
+        now: Nobody is admitted before this day unless a pin says so. A repair sets it.
+        shifts: The names of a day's shifts, in order.
+        age_groups: The names of the age groups, from young to old.
+        weights: The weight of each built-in cost, such as `delay`.
+        rooms: The rooms, each with its `beds`.
+        theatres: The operating theatres, each with its `minutes` for each day.
+        surgeons: The surgeons, likewise.
+        nurses: The nurses, each with a `skill` and `duties`.
+        occupants: Those who are in a bed when the period starts.
+        patients: The waiting list.
+        rules: Rules from the catalogue, such as `DailyAdmissions`.
+        pins: Placements that every schedule must contain.
+    """
 
     rules: tuple[CatalogueRule, ...] = ()
 
 
 class Admissions(HospitalVocabulary):
-    """A hospital with its model: `Admissions(hospital, rules=[...])`."""
+    """The problem of admitting surgical patients, and of giving each room its nurses.
+
+    Each patient gets a day, a room and a theatre, or is left for a later period. Each rule
+    receives this object, and speaks of the schedule through `admissions`, `present`, `minutes`,
+    `workload` and `looks_after`.
+
+    Args:
+        data: A `Hospital`, or a dict with its keys.
+        rules: `@rule` functions and catalogue rules, to add to those that the data states.
+
+    Example:
+        hospital = wardplan.generate("admissions", rooms=2, days=5).data
+        problem = Admissions(hospital, rules=[DailyAdmissions(max=3)])
+    """
 
     kind = "admissions"
     data_type = Hospital
@@ -134,22 +155,27 @@ class Admissions(HospitalVocabulary):
         return [figures.by_day(self, values)]
 
     def disturb(self, rows: Sequence[Placement], happened: events.AdmissionEvents) -> Disturbance:
+        """The hospital after the events that `happened`, with `rows` as the schedule to keep."""
         return events.disturb(self, rows, happened)
 
     def facts(self) -> set[int]:
         return self._begun
 
     def lapsed(self, hard: Sequence[Entry]) -> list[Entry]:
-        """A total for a past day is over too, though it reads everyone's variables."""
+        """Those of the `hard` entries that concern only the past, and so are dropped.
+
+        They include a limit on a past day's total, although it reads every patient's variables.
+        """
         past = {day.id for day in self.days[: self.now]}
         over = (x for x in hard if len(x.scope) and x.where.get("day") in past)
         return [*super().lapsed(hard), *over]
 
     def stages(self) -> Sequence[Stage]:
+        """Two stages: the patients' days, rooms and theatres, and then the nurses."""
         return moves.stages(self)
 
     def hint(self) -> Values:
-        """Nobody is admitted, and every room has a nurse where there is one."""
+        """A plan that admits nobody, and shares the rooms among the nurses on duty."""
         values = self.assignment([])[0]
         for day in self.days:
             for shift in self.shifts.items:

@@ -8,17 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from wardplan import (
-    Condition,
-    Expr,
-    InputError,
-    Load,
-    Model,
-    Tally,
-    Var,
-    pick,
-    total,
-)
+from wardplan import Condition, Expr, InputError, Load, Model, Tally, Var, pick, total
 from wardplan.models import (
     Calendar,
     Day,
@@ -48,9 +38,16 @@ _LISTS = "rooms", "theatres", "surgeons", "nurses", "occupants", "patients"
 
 
 class Stay:
-    """`day` counts from 0. Rooms and nurses count from 1, and 0 is none.
+    """A person's stay in hospital, as rules see it.
 
-    `nurses`, `workload` and `skill` have an item for each shift of the stay.
+    Attributes:
+        id: The person's id.
+        person: Their data.
+        day: The first day of the stay, counted from 0.
+        room: The `number` of their room, or 0 for none.
+        nurses: For each shift of the stay, an expression for the `number` of their nurse.
+        workload: For each shift of the stay, the work that they give.
+        skill: For each shift of the stay, the level of nurse that they need.
     """
 
     def __init__(
@@ -66,7 +63,15 @@ class Stay:
 
 
 class Admission(Stay):
-    """The stay of someone on the waiting list. If not admitted, `day` is the day after the last."""
+    """The stay of a patient on the waiting list, whose `day` and `room` are variables.
+
+    For a patient who is not admitted, `day` is the number of days in the period.
+
+    Attributes:
+        theatre: The variable for the `number` of their theatre, or 0 for none.
+        admitted: The condition that they are admitted in this period.
+        release: The first day on which they can come, counted from 0.
+    """
 
     person: Patient
     day: Var
@@ -91,7 +96,19 @@ def _by_shift(series: Sequence[int], shifts: int, days: int) -> list[int]:
 
 
 class HospitalVocabulary(Problem[Placement]):
-    """What a rule may ask of a hospital. `Admissions` completes it."""
+    """What a rule may ask of a hospital. `Admissions` adds the rules, events and figures.
+
+    A room, nurse, patient, day or shift may be given as the object or as its id.
+
+    Attributes:
+        days: The days of the period.
+        now: The first day that is not past, counted from 0.
+        rooms: A directory of the rooms, with `items`, `one(id)` and `select(tags)`. So are
+            `theatres`, `surgeons`, `nurses`, `patients` and `shifts`.
+        genders: The genders in the data, in lower case.
+        stays: The stays of the occupants, and then those of the patients.
+        nurse: The variables `nurse[room, day, shift]`: the `number` of a nurse, or 0 for none.
+    """
 
     data: HospitalData
 
@@ -145,6 +162,7 @@ class HospitalVocabulary(Problem[Placement]):
         refuse(collect(read, nurse.duties, "duties"))
 
     def check_person(self, person: Patient | Occupant) -> None:
+        """Raise `InputError` if `person` does not fit this hospital, as with an unknown surgeon."""
         if person.age_group not in self.data.age_groups:
             raise unknown("age group", person.age_group, self.data.age_groups, "age_group")
         for key in "workload", "skill":
@@ -173,36 +191,64 @@ class HospitalVocabulary(Problem[Placement]):
         return self._tallies[key]
 
     def first_day(self, patient: Patient) -> Day:
+        """The first day on which `patient`, an item of the data, can be admitted."""
         return self.calendar.day(str(patient.release or self.days[0].id), "release")
 
     def last_day(self, patient: Patient) -> Day:
+        """The day by which `patient`, an item of the data, is due; or else the period's last."""
         return self.days[-1] if patient.due is None else self.calendar.day(str(patient.due), "due")
 
     def admission(self, patient: Any) -> Admission:
+        """The admission of `patient`, with its `day`, `room`, `theatre` and condition `admitted`.
+
+        Example:
+            yield hospital.admission("P1").day <= hospital.admission("P2").day
+        """
         return self._admissions[self.patients.one(patient, "patient").id]
 
     def admissions(self, patients: Selection = None) -> list[Admission]:
+        """The admissions of the `patients` with these ids or tags; by default of all."""
         return [self._admissions[patient.id] for patient in self.patients.select(patients)]
 
     def number(self, item: Named) -> int:
-        """The value that stands for a room, theatre or nurse; 0 stands for none."""
+        """The value that stands for `item`, a room, theatre or nurse, in a variable. 0 is none.
+
+        Example:
+            yield hospital.admission("P1").room != hospital.number(hospital.rooms.one("Bay"))
+        """
         groups: Any = self.rooms, self.nurses, self.theatres
         for group in (group for group in groups if group.by_id.get(item.id) is item):
             return int(1 + group.position[item.id])
         raise InputError(Fault(f"{item!r} is not a room, theatre or nurse", "Use rooms.one(id)."))
 
     def available(self, resource: Resource, day: Any) -> int:
+        """The operating minutes that `resource`, a theatre or surgeon of the data, has on `day`."""
         return resource.minutes[self.calendar.day(day).index % len(resource.minutes)]
 
     def max_load(self, nurse: Any, day: Any, shift: Any) -> int | None:
-        """None if the nurse is not on duty."""
+        """The workload that a nurse can carry on one shift, or None if they are not on duty.
+
+        Args:
+            nurse: The nurse.
+            day: The day of the shift.
+            shift: The shift.
+        """
         return self._max_loads.get((self.nurses.one(nurse).id, self._column(day, shift)))
 
     def on_duty(self, day: Any, shift: Any) -> list[Nurse]:
+        """The nurses who work `shift` on `day`."""
         column = self._column(day, shift)
         return [nurse for nurse in self.nurses.items if (nurse.id, column) in self._max_loads]
 
     def looks_after(self, nurse: Any, room: Any, day: Any, shift: Any) -> Condition:
+        """The condition that a nurse has a room for one shift.
+
+        Args:
+            nurse: The nurse.
+            room: The room, which may be empty; see `occupied`.
+            day: The day of the shift.
+            shift: The shift.
+        """
         var: Var = self.nurse[self.rooms.one(room), self.calendar.day(day), self.shifts.one(shift)]
         return var.is_in([self.number(self.nurses.one(nurse))])
 
@@ -215,7 +261,18 @@ class HospitalVocabulary(Problem[Placement]):
         age_group: str | None = None,
         tag: str | None = None,
     ) -> Expr:
-        """How many people are in the room that day, occupants included."""
+        """How many people are in a room on a day, occupants included.
+
+        Args:
+            room: The room.
+            day: The day.
+            gender: If given, count only people of this gender.
+            age_group: If given, count only people of this age group.
+            tag: If given, count only people with this tag.
+
+        Example:
+            yield hospital.present(room, day, tag="frail") <= 1
+        """
         if gender is None and age_group is None and tag is None:
             return total(self.present(room, day, gender=x) for x in self.genders)
         beds = self.beds(gender, age_group, tag)
@@ -224,7 +281,13 @@ class HospitalVocabulary(Problem[Placement]):
     def beds(
         self, gender: str | None, age_group: str | None = None, tag: str | None = None
     ) -> Tally:
-        """Such people, by room and day."""
+        """The beds in use, with a row for each room and a column for each day. See `present`.
+
+        Args:
+            gender: Count only people of this gender, or with None people of any.
+            age_group: If given, count only people of this age group.
+            tag: If given, count only people with this tag.
+        """
         gender = gender and gender.casefold()
         for what, given, known in (
             ("gender", gender, self.genders),
@@ -244,17 +307,29 @@ class HospitalVocabulary(Problem[Placement]):
         return self._tally((gender, age_group, tag), len(self.rooms.items), len(self.days), loads)
 
     def occupied(self, room: Any, day: Any) -> Condition:
+        """The condition that somebody is in `room` on `day`."""
         if (key := (self.rooms.one(room).id, self.calendar.day(day))) not in self._occupied:
             self._occupied[key] = self.present(room, day) >= 1
         return self._occupied[key]
 
     def minutes(self, day: Any, *, surgeon: Any = None, theatre: Any = None) -> Expr:
-        """The length of the day's operations: of one surgeon, in one theatre, or both."""
+        """The total length of a day's operations.
+
+        Args:
+            day: The day.
+            surgeon: If given, count only this surgeon's operations.
+            theatre: If given, count only the operations in this theatre.
+        """
         row = 0 if theatre is None else self.number(self.theatres.one(theatre)) - 1
         return self.operating(surgeon, theatre is not None)[row, self.calendar.day(day).index]
 
     def operating(self, surgeon: Any, by_theatre: bool) -> Tally:
-        """The minutes of one surgeon, or with None of all, by day: in one row, or by theatre."""
+        """The minutes of surgery, with a column for each day. See `minutes`.
+
+        Args:
+            surgeon: Count only this surgeon's operations, or with None those of all.
+            by_theatre: Whether each theatre has its own row. Otherwise there is one row.
+        """
         name = None if surgeon is None else self.surgeons.one(surgeon).id
 
         def loads() -> Iterable[Load]:
@@ -265,6 +340,13 @@ class HospitalVocabulary(Problem[Placement]):
         return self._tally((name, by_theatre), rows, len(self.days), loads)
 
     def workload(self, nurse: Any, day: Any, shift: Any) -> Expr:
+        """The total workload of the people in a nurse's rooms on one shift.
+
+        Args:
+            nurse: The nurse.
+            day: The day of the shift.
+            shift: The shift.
+        """
         shifts = len(self.data.shifts)
 
         def loads() -> Iterable[Load]:

@@ -33,7 +33,13 @@ Gap = Annotated[Amount, InMinutes(hours_up_to=4)]
 
 
 class Offer(Data):
-    """A type of appointment at a workplace. `change_minutes` must lie between any two of it."""
+    """A type of appointment that a workplace can give.
+
+    Attributes:
+        type: The type's name, such as "ct". Patients ask for appointments by it.
+        minutes: How long such an appointment takes at this workplace.
+        change_minutes: The least time between any two appointments of this type here.
+    """
 
     type: Annotated[Id, Name("type", defines=True)]
     minutes: Duration
@@ -41,7 +47,19 @@ class Offer(Data):
 
 
 class Workplace(Data):
-    """Takes one appointment at a time, while it is `open` (by default always) and not `closed`."""
+    """A room or machine that takes one appointment at a time.
+
+    Attributes:
+        id: What rules and schedules call it.
+        name: A longer name, for readers.
+        tags: Labels by which a rule can select several workplaces at once.
+        offers: The types of appointment that it gives, with their durations.
+        open: Its opening hours; by default it is always open.
+        closed: Periods that are taken out of the opening hours, such as for maintenance.
+
+    Example:
+        Workplace(id="CT", offers=[Offer(type="ct", minutes=30)])
+    """
 
     id: Id
     name: str = ""
@@ -52,7 +70,14 @@ class Workplace(Data):
 
 
 class DiagnosticUnit(Data):
-    """Workplaces that share `staff`, one for each appointment, and a cap per day for each type."""
+    """A group of workplaces that share staff and daily limits.
+
+    Attributes:
+        id: The unit's name, which appears in the names of its rules.
+        workplaces: The ids or tags of its workplaces.
+        staff: How many appointments it can run at once; by default there is no limit.
+        daily_caps: For each type of appointment, the most that may start in the unit on one day.
+    """
 
     id: Id
     workplaces: Many[Id]
@@ -61,6 +86,13 @@ class DiagnosticUnit(Data):
 
 
 class Slot(Data):
+    """Where and when an appointment takes place.
+
+    Attributes:
+        workplace: The workplace's id.
+        start: When the appointment starts.
+    """
+
     workplace: Id
     start: Moment
 
@@ -70,10 +102,19 @@ _SHORT_FORM: Any = {"type": ["object", "string"], "required": ["type"]}
 
 
 class Appointment(Data, json_schema_extra=_SHORT_FORM):
-    """`id` defaults to the type. It comes at least `gap_minutes` after those that `after` names.
+    """One appointment that a patient needs. A type's name alone, such as "ct", may stand for it.
 
-    `minutes` overrides the workplace's duration. `booked` is a slot that it has and should keep.
-    One that is `cancelled` is not scheduled, but rules may still name it and its patient.
+    Attributes:
+        type: The type of appointment, which some workplace must offer.
+        id: Its name among this patient's appointments; by default the type.
+        after: The ids of the patient's appointments that must end before it starts.
+        gap_minutes: The least time between the end of those and its start.
+        minutes: Its duration, if that differs from the one that the workplace offers.
+        booked: A slot that it has already. Moving it from there has a cost.
+        cancelled: If true it is not scheduled, but rules may still name it and its patient.
+
+    Example:
+        Appointment(type="ct", after="bloods", gap_minutes=60)
     """
 
     type: Annotated[Id, Name("type")]
@@ -93,6 +134,7 @@ class Appointment(Data, json_schema_extra=_SHORT_FORM):
         return given
 
     def doubts(self, setting: Setting) -> Iterator[Fault]:
+        """Notes on a gap that has no effect. The `setting` plays no part here."""
         if self.gap_minutes and not self.after and not self.cancelled:
             problem = f"the gap of {self.gap_minutes} minutes has no effect without `after`"
             yield Fault(problem, "Name the appointment that it follows.", ("gap_minutes",))
@@ -103,9 +145,22 @@ def _keep_appointments(value: Any) -> Any:
 
 
 class Patient(Data):
-    """Refusing a patient costs their `priority`; one who is `required` cannot be refused.
+    """Someone who needs one or more appointments, and gets all of them or none.
 
-    One who has chosen to `opt_out` takes no part in exchanges between agents.
+    Attributes:
+        id: What rules and schedules call the patient.
+        name: A longer name, for readers.
+        tags: Labels by which a rule can select several patients at once.
+        priority: What it costs to refuse the patient.
+        required: If true, the patient cannot be refused.
+        opt_out: If true, the patient takes no part in the exchanges of the method `mpaex`.
+        arrives: The earliest that an appointment may start. Waiting is counted from then.
+        due: The latest that an appointment may end. A date alone means the end of that day.
+        available: The windows in which the patient can come; by default any time.
+        appointments: What the patient needs.
+
+    Example:
+        Patient(id="Ann", priority=3, appointments=["bloods", "ct"])
     """
 
     id: Id
@@ -123,9 +178,15 @@ class Patient(Data):
 
 
 class Booking(Data):
-    """A row of a schedule, or a pin. With no `workplace` the appointment is refused.
+    """A row of a schedule, or a pin: where and when one appointment is, or that it is refused.
 
-    `end` and `reason` are for the reader, and are ignored on reading.
+    Attributes:
+        patient: The patient's id.
+        appointment: The id of one of that patient's appointments.
+        workplace: The workplace's id, or None if the appointment is refused.
+        start: When it starts, or None if it is refused.
+        end: When it ends. This is for the reader, and is ignored when a schedule is read.
+        reason: Why it was refused. This too is only for the reader.
     """
 
     patient: Id

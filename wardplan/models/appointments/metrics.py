@@ -43,15 +43,25 @@ def _workloads(clinic: ClinicVocabulary) -> Counter[str]:
 
 
 def theil_index(clinic: ClinicVocabulary) -> float:
-    """How unequal the workplaces' loads are: 0 if equal, and at most the log of their number."""
+    """How unequal the loads of the workplaces of `clinic` are, by Theil's index.
+
+    It is 0 if all are asked for the same minutes, and at most the logarithm of their number. An
+    appointment that several workplaces offer counts at the first of them.
+    """
     loads = list(_workloads(clinic).values())
     mean = sum(loads) / len(loads)
     return sum(load / mean * math.log(load / mean) for load in loads if load) / len(loads)
 
 
 def completion_bound(clinic: ClinicVocabulary) -> int:
-    """A lower bound on total completion time, for plans that all start at 0 with no choice of
-    workplace: keep only each patient's appointment at the busiest one, and serve shortest first."""
+    """A lower bound on the total completion time of `clinic`, after Vermeulen and others (2007).
+
+    It keeps only each patient's appointment at the busiest of their workplaces, and has each
+    workplace serve its shortest appointments first.
+
+    Raises:
+        ModelError: If an appointment has a choice of workplace, or a patient has `arrives`.
+    """
     if any(len(v.options) > 1 or v.patient.arrives for v in clinic.appointments()):
         raise ModelError("This bound needs one workplace for each type, and no arrival times.")
     loads = _workloads(clinic)

@@ -32,15 +32,46 @@ from wardplan.models.figures import Figure
 
 
 class Clinic(ClinicData):
-    """A clinic."""
+    """A clinic as data: what an appointments file holds.
+
+    Attributes:
+        name: The title of reports.
+        start: The first day. Without it, times are given as minutes from 0.
+        days: The length of the period.
+        timezone: An IANA zone, such as "Europe/London", so that clock changes are counted.
+        holidays: The dates that `holidays` selects wherever days are chosen.
+        step_minutes: Appointments start at multiples of this, counted from midnight.
+        now: Nothing starts before this moment unless it is pinned. A repair sets it.
+        objective: What to minimise: the priorities of the patients who are refused
+            ("refusals"), the sum of each patient's time from arrival to last appointment
+            ("completion"), or the end of the last appointment ("makespan"). Only "refusals"
+            may refuse a patient.
+        workplaces: The rooms and machines.
+        units: Groups of workplaces that share staff or daily caps.
+        patients: The patients, each with the appointments that they need.
+        rules: Rules from the catalogue, such as `DailyCap`.
+        pins: Bookings that every schedule must contain.
+    """
 
     rules: tuple[CatalogueRule, ...] = ()
 
 
 class Appointments(ClinicVocabulary):
-    """A clinic with its model: `Appointments(clinic, rules=[...])`.
+    """The problem of booking patients' appointments at a clinic's workplaces.
 
-    Times in rules are elapsed minutes from the start of the first day; see `minute`.
+    Each rule receives this object, and speaks of the schedule through `appointments`, `at`, `on`,
+    `accepted` and `intervals`. Times in rules are elapsed minutes from the start of the first
+    day; `minute` converts a date and time.
+
+    Args:
+        data: A `Clinic`, or a dict with its keys.
+        rules: `@rule` functions and catalogue rules, to add to those that the data states.
+
+    Example:
+        scanner = Workplace(id="CT", offers=[Offer(type="ct", minutes=30)])
+        ann = Patient(id="Ann", appointments=["ct"])
+        problem = Appointments(Clinic(days=1, workplaces=[scanner], patients=[ann]))
+        wardplan.solve(problem, "fifo").schedule
     """
 
     kind = "appointments"
@@ -102,7 +133,7 @@ class Appointments(ClinicVocabulary):
         super().apply(rule)
 
     def lapsed(self, hard: Sequence[Entry]) -> list[Entry]:
-        """A hard constraint also lapses if it speaks only of cancelled appointments."""
+        """Those of the `hard` entries that speak only of begun or cancelled appointments."""
         void = (entry for entry in hard if self._named_cancelled and not len(entry.scope))
         return [*super().lapsed(hard), *void]
 
@@ -116,9 +147,11 @@ class Appointments(ClinicVocabulary):
         return f"{option.place.id} at {show_value(self.timeline.label(option.start(value)))}"
 
     def exchangeable(self) -> list[list[Var]]:
+        """The variables of each type of appointment, which can swap slots with one another."""
         return [[visit.var for visit in self.appointments(types=kind)] for kind in self.types]
 
     def hint(self) -> Values | None:
+        """The slots that the data has `booked` or pinned, or None if nothing is `booked`."""
         return (
             schedule.with_defaults(self, {**self.standing, **self.pinned})
             if self.standing
@@ -138,8 +171,10 @@ class Appointments(ClinicVocabulary):
         return [x for x in figures.figures(self, values) if "patient" not in x.title]
 
     def remarks(self, rows: Sequence[Booking], /) -> list[str]:
+        """A line for each patient whom the schedule's `rows` refuse, with the reason."""
         refused = {row.patient: row.reason for row in rows if row.reason}
         return [f"{name} is refused: {reason}" for name, reason in refused.items()]
 
     def disturb(self, rows: Sequence[Booking], happened: Any) -> Disturbance:
+        """The clinic after the events that `happened`, with `rows` as the schedule to keep."""
         return events.disturb(self, rows, happened)

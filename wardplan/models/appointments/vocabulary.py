@@ -31,15 +31,29 @@ from wardplan.models.appointments.data import Appointment, Booking, ClinicData, 
 
 @dataclass(frozen=True, eq=False)
 class Visit(Slotted):
+    """One appointment in the model, as rules see it.
+
+    It has the condition `booked`, and the expressions `start` and `end`, which are minutes from
+    the start of the first day, or 0 if the appointment is refused.
+
+    Attributes:
+        var: The variable that decides its workplace and start.
+        options: One for each workplace that offers its type.
+        patient: Whose appointment it is.
+        data: The appointment as the clinic's data gives it.
+    """
+
     patient: Patient
     data: Appointment
 
     @property
     def id(self) -> str:
+        """The appointment's name among those of its patient."""
         return self.data.id
 
     @property
     def type(self) -> str:
+        """The type of appointment, such as "ct"."""
         return self.data.type
 
 
@@ -55,7 +69,20 @@ class CancelledVisit(Visit):
 
 
 class ClinicVocabulary(Problem[Booking]):
-    """What a rule may ask of a clinic. `Appointments` completes it."""
+    """What a rule may ask of a clinic. `Appointments` adds the rules, events and figures.
+
+    A patient, workplace or day may be given as the object or as its id.
+
+    Attributes:
+        days: The days of the period.
+        workplaces: The workplaces, as in the data.
+        patients: The patients who have an appointment that is not cancelled.
+        types: The types of appointment that are on offer.
+        timeline: Converts between dates and times, and the minutes that rules count in.
+        now: The minute before which nothing starts unless it is pinned.
+        pinned: The value of each pinned appointment's variable.
+        standing: The same for each appointment that the data has as `booked`.
+    """
 
     data: ClinicData
     standing: dict[Visit, int]
@@ -99,19 +126,25 @@ class ClinicVocabulary(Problem[Booking]):
         return Visit(var, options, patient, item)
 
     def minute(self, moment: Any) -> int:
-        """A date and time, such as "2027-03-01 09:30", in the minutes that rules count in."""
+        """A `moment`, such as "2027-03-01 09:30", in minutes from the start of the first day."""
         return self.timeline.minute(moment)
 
     def plan(self, patient: Any) -> Sequence[Visit]:
+        """The appointments of `patient` that are not cancelled, in the order of the data."""
         return self._plans[self.patient_directory.one(patient, "patient").id]
 
     def in_order(self, patient: Any) -> list[Visit]:
-        """The patient's appointments, each after those that it must follow."""
+        """The appointments of `patient`, each after those that it must follow."""
         plan = {visit.id: visit for visit in self.plan(patient)}
         order = TopologicalSorter({name: visit.data.after for name, visit in plan.items()})
         return [plan[name] for name in order.static_order()]
 
     def appointment(self, patient: Any, name: str) -> Visit:
+        """The appointment of `patient` whose id is `name`. A cancelled one is never `booked`.
+
+        Example:
+            yield clinic.appointment("Ann", "ct").start >= clinic.minute("2027-03-01 09:00")
+        """
         plan = {visit.id: visit for visit in self.plan(patient)}
         if name in plan:
             return plan[name]
@@ -124,7 +157,18 @@ class ClinicVocabulary(Problem[Booking]):
         raise unknown("appointment", name, plan, "appointment")
 
     def appointments(self, patients: Selection = None, types: Selection = None) -> list[Visit]:
-        """Each has `patient`, `id` and `type`, the condition `booked`, and `start` and `end`."""
+        """The selected appointments, apart from those that are cancelled.
+
+        Each has `patient`, `id` and `type`, the condition `booked`, and `start` and `end`.
+
+        Args:
+            patients: Ids or tags of patients; by default all.
+            types: Types of appointment; by default all.
+
+        Example:
+            for visit in clinic.appointments(types="ct"):
+                yield visit.end <= 12 * 60
+        """
 
         def find(name: str) -> list[str]:
             if name not in self.types:
@@ -136,39 +180,61 @@ class ClinicVocabulary(Problem[Booking]):
         return [visit for p in people for visit in self._plans[p.id] if visit.type in chosen]
 
     def options(self, visit: Visit, workplaces: Selection = None) -> Iterator[Option]:
+        """The ways to book `visit`: one for each of `workplaces` (by default all) that offers it."""
         chosen = {place.id for place in self.workplace_directory.select(workplaces)}
         return (option for option in visit.options if option.place.id in chosen)
 
     def intervals(
         self, appointments: Iterable[Visit], workplaces: Selection = None
     ) -> list[Interval]:
-        """For NoOverlap, Cumulative and Precedence: an optional interval for each workplace."""
+        """Optional intervals, for `NoOverlap`, `Cumulative` and `Precedence`.
+
+        An appointment has one for each workplace that offers it, present if it is booked there.
+
+        Args:
+            appointments: Appointments, as `appointments` or `plan` gives them.
+            workplaces: Ids or tags of the workplaces to include; by default all.
+
+        Example:
+            yield NoOverlap(clinic.intervals(clinic.appointments(), ["CT", "MRI"]))
+        """
         return [o.interval for visit in appointments for o in self.options(visit, workplaces)]
 
     def at(self, appointment: Visit, workplaces: Selection) -> Condition:
+        """The condition that `appointment` is booked at one of `workplaces` (ids or tags)."""
         return any_of(item.present for item in self.intervals([appointment], workplaces))
 
     def on(self, appointment: Visit, day: Any, workplaces: Selection = None) -> Condition:
-        """The appointment starts on that day."""
+        """The condition that an appointment starts on a given day.
+
+        Args:
+            appointment: An appointment, as `appointments` gives them.
+            day: One of `days`, or its date or number.
+            workplaces: If given, it must also be at one of these (ids or tags).
+        """
         first, after = self.timeline.day_span(self.calendar.day(day))
         return appointment.among(
             o.starting(first, after - 1) for o in self.options(appointment, workplaces)
         )
 
     def accepted(self, patient: Any) -> Condition:
+        """The condition that all the appointments of `patient` are booked."""
         plan = self.plan(patient)
         return all_of(visit.booked for visit in plan) if plan else any_of([])
 
     def visit_of(self, var: Var) -> Visit:
+        """The appointment that the variable `var` decides."""
         return self._by_variable[var.index]
 
     def has_begun(self, visit: Visit) -> bool:
-        """It is pinned to a start before `now`, so it is a fact and no longer a plan."""
+        """Whether `visit` is pinned to a start before `now`, and so can no longer be changed."""
         option = visit.option(self.pinned.get(visit, REFUSED))
         return option is not None and option.start(self.pinned[visit]) < self.now
 
     def built_in_entries(self, *rules: RuleLike) -> frozenset[Entry]:
-        """The entries of these built-in rules, or of all. An added rule's are never among them,
-        whatever its name."""
+        """What these built-in `rules` put in the model, or with none given, what all of them did.
+
+        An added rule's entries are never among them, even if it has a built-in rule's name.
+        """
         names = {rule.name for rule in rules or self._built_in}
         return frozenset(self.entries_of(x for x in self._built_in if x.name in names))

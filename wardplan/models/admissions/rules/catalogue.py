@@ -14,7 +14,20 @@ from wardplan.models.admissions.vocabulary import HospitalVocabulary
 
 
 class DailyAdmissions(RuleData):
-    """At most `max` of `patients` are admitted on each of `days`."""
+    """At most `max` of `patients` are admitted on each of `days`.
+
+    Attributes:
+        rule: Always "daily_admissions", which names the rule in a file.
+        patients: The ids or tags of the patients who count; by default all.
+        days: The days on which it applies, such as "weekdays"; by default all.
+        max: How many may be admitted on one day.
+        name: What reports call the rule.
+        weight: The cost of each admission too many. Without a weight the rule is hard.
+        level: The priority level of that cost; 1 is the most important.
+
+    Example:
+        DailyAdmissions(patients="frail", max=2)
+    """
 
     rule: Literal["daily_admissions"] = "daily_admissions"
     name: Id = "Daily admissions"
@@ -23,13 +36,27 @@ class DailyAdmissions(RuleData):
     max: Amount
 
     def constraints(self, hospital: HospitalVocabulary, /) -> Iterator[Clause]:
+        """A limit for each selected day of `hospital`."""
         days = [stay.day for stay in hospital.admissions(self.patients)]
         for day in hospital.calendar.select(self.days):
             yield (count(days, day.index) <= self.max).at(day=day)
 
 
 class MostRooms(RuleData):
-    """Each of `nurses` has at most `max` rooms with someone in them on one shift."""
+    """Each of `nurses` has at most `max` rooms with someone in them on one shift.
+
+    Attributes:
+        rule: Always "most_rooms", which names the rule in a file.
+        nurses: The ids or tags of the nurses to whom it applies; by default all.
+        shifts: The shifts on which it applies; by default all.
+        max: How many occupied rooms one nurse may have.
+        name: What reports call the rule.
+        weight: The cost of each room too many. Without a weight the rule is hard.
+        level: The priority level of that cost; 1 is the most important.
+
+    Example:
+        MostRooms(shifts="night", max=3, weight=10)
+    """
 
     rule: Literal["most_rooms"] = "most_rooms"
     name: Id = "Most rooms"
@@ -38,6 +65,7 @@ class MostRooms(RuleData):
     max: Amount
 
     def constraints(self, hospital: HospitalVocabulary, /) -> Iterator[Clause]:
+        """A limit for each selected shift that a selected nurse of `hospital` works."""
         nurses, shifts = hospital.nurses.select(self.nurses), hospital.shifts.select(self.shifts)
         for nurse, day, shift in product(nurses, hospital.days, shifts):
             if hospital.max_load(nurse, day, shift) is not None:

@@ -18,9 +18,18 @@ from wardplan.models.appointments.problem import Appointments
 
 @dataclass(frozen=True)
 class Simulation:
-    """`refused` is the share of the arriving patients' appointments that end without a slot.
+    """The outcome of `simulate`: the four metrics of Ventili (2011), and the final schedule.
 
-    `size` is bookings and moves over bookings, so 1 if nothing ever moved.
+    Attributes:
+        refused: The share of appointments that end without a slot, among those that were not
+            `booked` at the start.
+        size: Bookings plus moves, divided by bookings. It is 1 if no booking ever moved.
+        utilisation: The share of open time that workplaces are busy, between their first and
+            last appointment of each day.
+        seconds: The wall time of the whole simulation.
+        arrivals: How many patients arrived during it.
+        problem: The clinic as it stands after the last arrival.
+        schedule: The final bookings.
     """
 
     refused: float
@@ -32,6 +41,7 @@ class Simulation:
     schedule: list[Booking] = field(repr=False)
 
     def to_json(self) -> dict[str, Any]:
+        """The metrics and `arrivals` as a dict, without the problem and the schedule."""
         names = "refused", "size", "utilisation", "seconds", "arrivals"
         return {name: getattr(self, name) for name in names}
 
@@ -53,9 +63,26 @@ def simulate(
     seed: int = 0,
     options: Mapping[str, Any] | None = None,
 ) -> Simulation:
-    """Patients with no `arrives` are known at the start; the others are a surprise.
+    """Replay a clinic's arrivals in order, and repair the schedule at each.
 
-    Each moment with arrivals gets an equal share of the time that is left.
+    Patients without `arrives` are known from the start. The method learns of each of the others
+    only when they arrive, so this measures how it does online.
+
+    Args:
+        clinic: An appointments problem whose objective is "refusals".
+        method: The method that makes each repair: a name, or a function of your own.
+        time_limit: Seconds for the whole simulation. Each moment at which patients arrive gets
+            an equal share of the time that is left.
+        workers: How many threads the method may use.
+        seed: The seed of the method's random choices.
+        options: The method's settings, as `--set` gives them.
+
+    Raises:
+        MethodError: If the clinic cannot refuse patients, or some repair finds no schedule.
+
+    Example:
+        clinic = wardplan.generate("clinic", patients=10, arrivals=2)
+        wardplan.simulate(clinic, "fifo").refused
     """
     if not isinstance(clinic, Appointments) or clinic.data.objective != "refusals":
         raise MethodError(
