@@ -12,12 +12,13 @@ from wardplan.models.marks import Mark, Setting
 
 _HOUR, _NOON, _DAY = 60, 720, 1440
 _FIX = "Use the 24-hour clock, or add am or pm."
+_NOON_FIX = "12 am is midnight. Write 12:00 for noon, or 00:00 for midnight."
 # A night or a call that starts in the afternoon can last this long.
 _LONGEST_NIGHT = 16 * _HOUR
 
 
 class Stated:
-    """A time that was written with am or pm, which leaves no doubt."""
+    """A time that was written with am or pm, which leaves no doubt unless it is 12 am."""
 
 
 class Bare:
@@ -46,6 +47,11 @@ def clock_span(start: dt.time, end: dt.time) -> tuple[int, int]:
     return first, last if last > first else last + _DAY
 
 
+def _is_twelve_am(clock: dt.time) -> bool:
+    """Whether it was written like `12:00 am`, which is midnight but is often meant as noon."""
+    return isinstance(clock, Stated) and clock.hour == 0
+
+
 def _other_half(clock: dt.time | dt.datetime) -> str:
     return f"{(clock.hour + 12) % 24:02}:{clock.minute:02}"
 
@@ -68,7 +74,12 @@ class Ends(Mark):
         # A stated length tells whether the end is twelve hours out, but not whether both are.
         confirmed = hours is not None and not 10 <= abs(hours - (last - first) / _HOUR) <= 14
         read = f"{start:%H:%M} to {value:%H:%M} is read as {(last - first) / _HOUR:.3g} hours"
-        if not confirmed and not isinstance(value, Stated) and self._odd_end(value, first, last):
+        if not confirmed and _is_twelve_am(value) and _HOUR <= first < _NOON:
+            yield Fault(f"{read}, though an end at {_other_half(value)} may be meant", _NOON_FIX)
+        elif not confirmed and _is_twelve_am(start) and _NOON + _HOUR <= last < _DAY:
+            problem = f"{read}, though a start at {_other_half(start)} may be meant"
+            yield Fault(problem, _NOON_FIX, (self.start,))
+        elif not confirmed and not isinstance(value, Stated) and self._odd_end(value, first, last):
             yield Fault(f"{read}, though an end at {_other_half(value)} may be meant", _FIX)
         elif not isinstance(start, Stated) and _HOUR <= first < (5 + isinstance(start, Bare)) * 60:
             problem = f"{read} from the night, though a start at {_other_half(start)} may be meant"
