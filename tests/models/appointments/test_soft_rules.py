@@ -140,6 +140,37 @@ def test_a_hard_rule_that_needs_several_patients_is_met(method, here):
     assert wp.solve(wp.load("clinic.yaml", rules=[late]), method).found
 
 
+def evans_first(c):
+    evans, chowdhury = ct(c, "Evans"), ct(c, "Chowdhury")
+    return evans.booked & chowdhury.booked & (evans.end <= chowdhury.start)
+
+
+def same_start(c):
+    return c.appointment("Haddad", "mri").start == c.appointment("Gill", "echo").start
+
+
+def three_late(c):
+    return wp.total(v.booked & (v.start >= 660) for v in c.appointments()) >= 3
+
+
+@pytest.mark.parametrize("method", QUEUES)
+@pytest.mark.parametrize("function", [evans_first, same_start, three_late])
+def test_a_first_choice_that_spoils_a_rule_for_others_is_taken_back(function, method, here):
+    wp.example("clinic", ".")
+    problem = wp.load("clinic.yaml", rules=[wp.rule("Own", weight=100_000)(function)])
+    assert wp.solve(problem, method).costs["Own"] == 0
+
+
+@pytest.mark.parametrize("method", ["fifo", "fcfs"])
+def test_backtracking_keeps_the_order_and_takes_the_first_choice_that_will_do(method):
+    def c_before_b(c):
+        return ct(c, "B").booked & ct(c, "C").booked & (ct(c, "C").end <= ct(c, "B").start)
+
+    early = {"appointments": "ct", "due": at("09:00")}
+    result = wp.solve(scans(function=c_before_b, A="ct", B="ct", C=early), method)
+    assert slots(result) == {"A ct": "CT 08:00", "B ct": "CT 09:00", "C ct": "CT 08:30"}
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_a_patient_whom_a_hard_rule_needs_goes_first(method):
     needed = {"appointments": "ct", "due": at("08:30")}

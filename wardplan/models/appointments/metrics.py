@@ -12,11 +12,6 @@ from wardplan.models.appointments.rules.built_in import opening
 from wardplan.models.appointments.vocabulary import ClinicVocabulary
 
 
-def refused_share(clinic: ClinicVocabulary, values: Values) -> float:
-    refused = sum(not clinic.accepted(patient).value(values) for patient in clinic.patients)
-    return refused / max(1, len(clinic.patients))
-
-
 def utilisation(clinic: ClinicVocabulary, values: Values) -> float:
     """Busy time over the open time from each workplace's first to last appointment of a day."""
     spans: dict[tuple[str, int], list[tuple[int, int]]] = {}

@@ -180,7 +180,7 @@ class ClinicVocabulary(Problem[Booking]):
         return [visit for p in people for visit in self._plans[p.id] if visit.type in chosen]
 
     def options(self, visit: Visit, workplaces: Selection = None) -> Iterator[Option]:
-        """The ways to book `visit`: one for each of `workplaces` (by default all) that offers it."""
+        """The ways to book `visit`: one at each of `workplaces` (by default all) that offers it."""
         chosen = {place.id for place in self.workplace_directory.select(workplaces)}
         return (option for option in visit.options if option.place.id in chosen)
 

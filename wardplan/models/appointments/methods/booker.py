@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
+from itertools import islice
 from operator import or_
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wardplan import Search
-from wardplan.methods import Brief, Engine, as_flags, as_mask, best_attempt
+from wardplan.methods import Brief, Engine, as_flags, as_mask
 from wardplan.models import REFUSED, Option, Values
 from wardplan.models.appointments.data import Patient
 from wardplan.models.appointments.problem import Appointments
@@ -32,31 +33,18 @@ def _steps(option: Option, value: int) -> int:
     return ((1 << -(-option.minutes // option.step)) - 1) << value - option.values.start
 
 
-def book_clinic(clinic: Appointments, search: Search, serve: Callable[[Booker], None]) -> Booker:
-    """Keep the bookings that stand, have `serve` book the rest, and offer the schedule.
+class Booker:
+    """A schedule in the making. Hard rules refuse slots, and added soft rules rank them.
 
-    Whoever has no slot is refused. If a rule forbids that, there is no schedule to keep.
+    `passes` says, for some appointments, how many of their first allowed slots to pass over.
     """
 
-    def attempt(brief: Brief) -> Booker:
-        booker = Booker(clinic, search, brief)
-        kept = booker.keep_hinted()
-        if brief.pressing:
-            # Those whom a hard rule needs are served first, like required patients.
-            booker.only = {search.model.variables[index].owner for index in brief.pressing}
-            serve(booker)
-            booker.only = None
-        serve(booker)
-        booker.reconsider(kept)
-        return booker
-
-    return best_attempt(search, clinic.built_in_entries(), attempt)
-
-
-class Booker:
-    """A schedule in the making. Hard rules refuse slots, and added soft rules rank them."""
-
-    def __init__(self, clinic: Appointments, search: Search, brief: Brief) -> None:
+    def __init__(
+        self, clinic: Appointments, search: Search, brief: Brief, passes: Mapping[Visit, int]
+    ) -> None:
+        self.brief, self.passes = brief, passes
+        # The appointments that have had a choice of slot, in the order of their first turn.
+        self.turns: dict[Visit, None] = {}
         self.search, self.clinic = search, clinic
         self.outlook = brief.outlook(search, self.clinic.built_in_entries(built_in.refusals))
         self._priced = 0
@@ -152,6 +140,10 @@ class Booker:
     def allowed(self, visit: Visit, choose: Chooser = earliest) -> Iterator[int]:
         """The slots that no rule refuses, in the chooser's order. Those that cost something under
         the added soft rules come last, the cheapest first."""
+        self.turns.setdefault(visit)
+        return islice(self._allowed(visit, choose), self.passes.get(visit, 0), None)
+
+    def _allowed(self, visit: Visit, choose: Chooser) -> Iterator[int]:
         index, first = visit.var.index, visit.options[0]
         free = sum(self._free_starts(o, visit) << o.values.start for o in visit.options)
         values = np.flatnonzero(as_flags(free, visit.options[-1].values.stop))

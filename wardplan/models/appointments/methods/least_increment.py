@@ -13,7 +13,8 @@ from wardplan import Search
 from wardplan.methods import FIRST_LEVEL
 from wardplan.models import REFUSED, Entry
 from wardplan.models.appointments.data import Patient
-from wardplan.models.appointments.methods.booker import Booker, Slots, book_clinic
+from wardplan.models.appointments.methods.attempts import book_clinic
+from wardplan.models.appointments.methods.booker import Booker, Slots
 from wardplan.models.appointments.methods.queues import serve_in_order
 from wardplan.models.appointments.problem import Appointments
 

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from wardplan import Search
 from wardplan.models import Values
 from wardplan.models.appointments.data import Patient
-from wardplan.models.appointments.methods.booker import Booker, Chooser, book_clinic, earliest
+from wardplan.models.appointments.methods.attempts import book_clinic
+from wardplan.models.appointments.methods.booker import Booker, Chooser, earliest
 from wardplan.models.appointments.methods.windows import load_windows
 from wardplan.models.appointments.problem import Appointments
 from wardplan.models.appointments.vocabulary import Visit
