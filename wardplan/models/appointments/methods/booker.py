@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
+from itertools import islice
 from operator import or_
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wardplan import Search
-from wardplan.methods import Brief, Engine, as_flags, as_mask, best_attempt
+from wardplan.methods import Brief, Engine, as_flags, as_mask
 from wardplan.models import REFUSED, Option, Values
-from wardplan.models.appointments import built_in
-from wardplan.models.appointments.parts import Patient
+from wardplan.models.appointments.data import Patient
 from wardplan.models.appointments.problem import Appointments
-from wardplan.models.appointments.visits import Visit
+from wardplan.models.appointments.rules import built_in
+from wardplan.models.appointments.vocabulary import Visit
 
 Slots = dict[Visit, int]
 # From a visit and its open values with their starts, the positions to try, in order.
@@ -32,37 +33,19 @@ def _steps(option: Option, value: int) -> int:
     return ((1 << -(-option.minutes // option.step)) - 1) << value - option.values.start
 
 
-def _clinic(search: Search) -> Appointments:
-    assert isinstance(search.problem, Appointments)
-    return search.problem
+class Booker:
+    """A schedule in the making. Hard rules refuse slots, and added soft rules rank them.
 
-
-def book_clinic(search: Search, serve: Callable[[Booker], None]) -> Booker:
-    """Keep the bookings that stand, have `serve` book the rest, and offer the schedule.
-
-    Whoever has no slot is refused. If a rule forbids that, there is no schedule to keep.
+    `passes` says, for some appointments, how many of their first allowed slots to pass over.
     """
 
-    def attempt(brief: Brief) -> Booker:
-        booker = Booker(search, brief)
-        kept = booker.keep_hinted()
-        if brief.pressing:
-            # Those whom a hard rule needs are served first, like required patients.
-            booker.only = {search.model.variables[index].owner for index in brief.pressing}
-            serve(booker)
-            booker.only = None
-        serve(booker)
-        booker.reconsider(kept)
-        return booker
-
-    return best_attempt(search, _clinic(search).built_in_entries(), attempt)
-
-
-class Booker:
-    """A schedule in the making. Hard rules refuse slots, and added soft rules rank them."""
-
-    def __init__(self, search: Search, brief: Brief) -> None:
-        self.search, self.clinic = search, _clinic(search)
+    def __init__(
+        self, clinic: Appointments, search: Search, brief: Brief, passes: Mapping[Visit, int]
+    ) -> None:
+        self.brief, self.passes = brief, passes
+        # The appointments that have had a choice of slot, in the order of their first turn.
+        self.turns: dict[Visit, None] = {}
+        self.search, self.clinic = search, clinic
         self.outlook = brief.outlook(search, self.clinic.built_in_entries(built_in.refusals))
         self._priced = 0
         self.forgone: dict[int, int] = {}
@@ -157,6 +140,10 @@ class Booker:
     def allowed(self, visit: Visit, choose: Chooser = earliest) -> Iterator[int]:
         """The slots that no rule refuses, in the chooser's order. Those that cost something under
         the added soft rules come last, the cheapest first."""
+        self.turns.setdefault(visit)
+        return islice(self._allowed(visit, choose), self.passes.get(visit, 0), None)
+
+    def _allowed(self, visit: Visit, choose: Chooser) -> Iterator[int]:
         index, first = visit.var.index, visit.options[0]
         free = sum(self._free_starts(o, visit) << o.values.start for o in visit.options)
         values = np.flatnonzero(as_flags(free, visit.options[-1].values.stop))
