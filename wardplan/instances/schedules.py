@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import time
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -162,10 +163,15 @@ def _note_ends(path: PathLike, given: Sequence[Any], understood: Sequence[Any]) 
         warnings.warn(f"{path}: {text}. Only `start` is read.", InputWarning, stacklevel=2)
 
 
+def _written(row: Data) -> dict[str, Any]:
+    """The fields of a row, with a clock time as text, such as 07:30."""
+    return {key: f"{x:%H:%M}" if isinstance(x, time) else x for key, x in vars(row).items()}
+
+
 def as_rows(problem: Problem[Any], rows: Sequence[Data]) -> Table:
     """A table that reads back, with a column to mark rows as kept. Its header has the version."""
     columns = [*problem.row_type.model_fields, KEEP, f"# wardplan {native.VERSION}"]
-    return as_table(list(map(vars, rows)), columns)
+    return as_table(list(map(_written, rows)), columns)
 
 
 def record_of(problem: Problem[Any], rows: Sequence[Data], result: Result) -> dict[str, Any]:
@@ -189,6 +195,6 @@ def save_schedule(
         content = to_csv(as_rows(problem, rows))
     else:
         body: dict[str, Any] = {"result": record_of(problem, rows, result)} if result else {}
-        filled = ({key: x for key, x in vars(row).items() if x is not None} for row in rows)
+        filled = ({key: x for key, x in _written(row).items() if x is not None} for row in rows)
         content = native.render(path, problem.kind, {**body, SCHEDULE: to_json(list(filled))})
     write_atomically(path, content)
