@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from datetime import time
 from typing import Any
 
 from wardplan.core.base import Clause, Values
@@ -32,7 +33,7 @@ def _day_of(problem: Problem[Any], values: Values, fields: dict[str, Any]) -> in
         return min((day.index for day in calendar.select(fields["days"])), default=0)
     for key in (key for key in _DAY_KEYS if fields.get(key) is not None):
         return calendar.day(str(fields[key])).index
-    for key in (key for key in _MOMENT_KEYS if fields.get(key) is not None):
+    for key in (key for key in _MOMENT_KEYS if not isinstance(fields.get(key), time | None)):
         moment = parse_moment(fields[key])
         is_minutes = isinstance(moment, int)
         return int(
