@@ -27,7 +27,7 @@ class DayUnit(Problem[Booking]):
     def build(self) -> None:
         self.calendar = Calendar(self.data.date, 1)
         self.timeline = Timeline(self.calendar, None)
-        self.patients = Directory[Patient](self.data.patients, "patient", "patients")
+        self.patients = Directory(self.data.patients, "patient", "patients")
         self.model = Model("Chemotherapy day unit")
         times = range(minute(self.data.opens), minute(self.data.last_start) + 1, GRID)
         axes = {"patient": self.patients.items, "step": STEPS}
