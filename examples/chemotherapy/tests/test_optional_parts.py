@@ -38,7 +38,7 @@ class Extended(Chemotherapy):
     def stages(self):
         steps = Items([[Item([var]) for var in self.start[:, step]] for step in STEPS], idle=(-1,))
         moves = [
-            Move(steps, weight=3, first=[Gets.NEAR]),
+            Move(steps, weight=3, first=[Gets.ANY]),
             Move(steps, weight=1, first=[Gets.THEIRS], partner=[Gets.THEIRS], related=True),
         ]
         return [Stage("Start times", list(self.start), moves=moves)]
