@@ -51,6 +51,7 @@ nav:
       - modelling.md
       - extending.md
       - methods.md
+      - own-methods.md
       - agents.md
       - architecture.md
       - performance.md

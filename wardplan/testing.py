@@ -22,6 +22,7 @@ from wardplan.core.rules import RuleLike
 from wardplan.instances.registry import own, problem_types
 from wardplan.models.bare import as_problem
 from wardplan.models.forms import HEAVY, Trial
+from wardplan.models.notes import holding_notes
 from wardplan.models.problem import Subject
 from wardplan.propagators import checker
 from wardplan.propagators.audit import Audit, held_variables
@@ -112,6 +113,7 @@ def _bare() -> Model:
     return model
 
 
+@holding_notes()
 def trials() -> dict[str, Trial]:
     """The trial of each installed problem that has one, and under "model" that of a bare Model."""
     found = {kind.kind: resolve(own(kind, "trial")) for kind in problem_types()}
@@ -154,7 +156,9 @@ def assert_method(
         if isinstance(item, str) and item not in known:
             raise ModelError(f"There is no trial {item!r}. Choose from {', '.join(known)}.")
         name, trial = (item, known[item]) if isinstance(item, str) else (f"trial {number}", item)
-        results[name] = _on_trial(method, name, trial.with_rules(), options, time_limit)
+        with holding_notes():
+            subject = trial.with_rules()
+        results[name] = _on_trial(method, name, subject, options, time_limit)
     if on is None and not any(results.values()):
         raise AssertionError("The method refused every trial, so nothing was tested.")
     return results

@@ -206,6 +206,9 @@ def test_events_can_be_a_table(clean):
     write_csv("e.csv", [["event", "person", "days"], ["absence", "8", "2 March 2027"]])
     changes = answer("repair", "clean", "s.csv", "--events", "e.csv")["changes"]
     assert [(x["where"]["person"], x["after"]) for x in changes] == [("007", "E"), ("8", "off")]
+    Path("e.yaml").write_text("events:\n  - {event: absence, person: '8', days: 2027-03-02}")
+    errors = answer("repair", "clean", "s.csv", "--events", "e.yaml", code=2)["errors"]
+    assert "wardplan: 1" in errors[0]
 
 
 def repacked(change):

@@ -156,3 +156,8 @@ def test_a_wards_pin_is_the_hospitals():
     first.pin(first.people[0], 0, "off")
     assert pins(hospital.with_data()) == [(0, [0])]
     assert not pins(solved("transport")[0])
+
+
+def test_pin_points_rows_to_pin_rows():
+    with pytest.raises(wp.ModelError, match="pin_rows"):
+        wp.pin(ward(), [])

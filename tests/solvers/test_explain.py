@@ -90,3 +90,10 @@ def test_the_commands(here, staff, code):
     wp.save(ward(*NIGHTS, staff=staff), "ward.yaml")
     assert len(answer("explain", "ward.yaml", code=code)["conflict"]) == 2 * code
     assert ("from 3 to 2" in run("solve", "ward.yaml").stdout) == bool(code)
+
+
+def test_a_message_with_an_amount_is_quoted_in_a_conflict():
+    model = wp.Model()
+    end = model.integer("end", 5, 9)
+    model.add("Overtime", (end <= 4).at(says="ends {amount} late"))
+    assert 'rules out "ends ... late"' in str(wp.explain(model))

@@ -154,6 +154,8 @@ def test_through_an_entry_point_beside_a_broken_one(here):
     assert [x["objective"] for x in found] == [12, 10]
     listed = {x["name"]: x["summary"] for x in command("list", "methods")["methods"]}
     assert (listed["six"], "gone" in listed) == ("Takes six.", False)
+    for words in ("example gone", "generate gone --out new.yaml"):
+        assert "nowhere:P cannot be imported" in command(*words.split())["errors"][0]
     assert "Reinstall" in command("solve", "model.py", "--method", "gone")["errors"][0]
 
 

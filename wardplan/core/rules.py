@@ -26,7 +26,10 @@ _FINEST, _FINEST_DECIMAL = 10_000, 10**8
 
 
 class Cost(Constraint):
-    """An amount that a soft rule charges directly. Unlike a violation it may be negative."""
+    """An amount that a soft rule charges directly. Unlike a violation it may be negative.
+
+    `cost` and `reward` make one, with the amount in `expr`.
+    """
 
     def __init__(self, expr: Expr) -> None:
         self.expr = expr

@@ -7,7 +7,7 @@ from pathlib import Path
 from wardplan.core.errors import Fault, InputError, suggest
 from wardplan.instances.files import PathLike, file_error, write_all
 from wardplan.instances.problems import load, problem_files
-from wardplan.instances.registry import own, problem_types
+from wardplan.instances.registry import own, problem_types, suggest_installed
 
 _SUFFIXES = {"yaml": ".yaml", "xlsx": ".xlsx", "csv": ""}
 
@@ -39,7 +39,9 @@ def example(name: str, folder: PathLike | None = None, *, format: str = "yaml") 
         The paths of the files.
     """
     if (file := _file(name)) is None:
-        raise InputError(Fault(f"there is no example {name!r}", suggest(name, examples())))
+        raise InputError(
+            Fault(f"there is no example {name!r}", suggest_installed(name, examples()))
+        )
     if format not in _SUFFIXES:
         raise InputError(Fault(f"an example cannot be {format!r}", suggest(format, _SUFFIXES)))
     target = Path(name if folder is None else folder)

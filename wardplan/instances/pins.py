@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import replace
 
 from wardplan.core.base import Values
-from wardplan.core.errors import Fault, InputError
+from wardplan.core.errors import Fault, InputError, ModelError
 from wardplan.instances.files import PathLike, file_error
 from wardplan.instances.schedules import read_rows
 from wardplan.instances.sources import faults_in
@@ -34,6 +35,11 @@ def pin(problem: Subject, path: PathLike, *, encoding: str | None = None) -> Val
         ```
     """
     problem = as_problem(problem)
+    if not isinstance(path, str | os.PathLike):
+        raise ModelError(
+            f"`pin` takes the path of a file, not a {type(path).__name__}. "
+            "To pin rows, use `problem.pin_rows(rows)`."
+        )
     file = read_rows(type(problem), path, problem, encoding=encoding)
     if not (file.kept or file.kept_blank):
         fix = "Write yes in a row's column `keep`, or end a cell of the grid with *."

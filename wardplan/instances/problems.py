@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wardplan.core.errors import Fault, InputError, InputWarning, suggest
+from wardplan.core.errors import Fault, InputError, InputWarning
 from wardplan.core.model import Model
 from wardplan.core.options import coerce_options
 from wardplan.core.plugins import resolve
@@ -18,7 +18,13 @@ from wardplan.instances import native
 from wardplan.instances.code_files import Rules, gather_rules, is_code, load_model
 from wardplan.instances.files import PathLike, check_writable, file_error, write_all
 from wardplan.instances.origins import Origin
-from wardplan.instances.registry import outside_writer, presets, problem_formats, problem_type
+from wardplan.instances.registry import (
+    outside_writer,
+    presets,
+    problem_formats,
+    problem_type,
+    suggest_installed,
+)
 from wardplan.instances.schedules import read_rows
 from wardplan.instances.sheets.schedule import SCHEDULE
 from wardplan.instances.sheets.shapes import shape_of
@@ -145,7 +151,8 @@ def find_preset(preset: str) -> Callable[..., Problem[Any]]:
     for target in (target for name, target in presets() if name == preset):
         make: Callable[..., Problem[Any]] = resolve(target)
         return make
-    raise InputError(Fault(f"there is no preset {preset!r}", suggest(preset, dict(presets()))))
+    fix = suggest_installed(preset, dict(presets()))
+    raise InputError(Fault(f"there is no preset {preset!r}", fix))
 
 
 def build_preset(preset: str, seed: int, settings: Mapping[str, Any]) -> Problem[Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -38,6 +38,17 @@ def problem_types() -> Iterator[Kind]:
     for name in problem_names():
         with suppress(plugins.PluginError):
             yield problem_type(name)
+
+
+def suggest_installed(name: str, known: Iterable[str]) -> str:
+    """A fix for an unknown `name`, which says so if a package that may have it cannot be used."""
+    fixes = [suggest(name, known)]
+    for kind in problem_names():
+        try:
+            problem_type(kind)
+        except plugins.PluginError as error:
+            fixes.append(f"The problem {kind} is installed, but could not be loaded: {error}")
+    return " ".join(fixes)
 
 
 def own(kind: Kind, name: str) -> Any:

@@ -25,6 +25,7 @@ from wardplan.models.data import DATE_ORDERS
 from wardplan.models.forms import Format
 
 _NATIVE, _SHEETS = ("yaml", "json"), ("xlsx", "csv")
+_NATIVE_SUFFIXES = ".yaml", ".yml", ".json"
 _SAVED_BY_MISTAKE = ".xlsx", ".xls", ".ods", ".numbers", ".txt"
 _HAS_ENVELOPE = re.compile(r"""(?m)^wardplan\s*:|"wardplan"\s*:""")
 _LOOKS_NATIVE = re.compile(r"""\A\s*[{\[]|\bwardplan["']?\s*:""")
@@ -96,7 +97,8 @@ class Source:
         text = read_text(path, self.encoding)
         if self.format is None and not _HAS_ENVELOPE.search(text):
             chosen = self._outside(text)
-        is_csv = self.table or Path(path).suffix.lower() in CSV_SUFFIXES
+        suffix = Path(path).suffix.lower()
+        is_csv = suffix in CSV_SUFFIXES or (self.table and suffix not in _NATIVE_SUFFIXES)
         if not (chosen or self.format) and is_csv and not _LOOKS_NATIVE.search(text):
             return self._from_sheets(path)
         with faults_in(path):

@@ -10,7 +10,7 @@ from wardplan.core.errors import Fault, KeyPath, suggest
 from wardplan.core.logic import Between, as_condition, as_constraint
 from wardplan.core.model import MOST_VARIABLES, Entry
 from wardplan.core.places import MINUTES, PLAIN, Where, show_value
-from wardplan.core.rules import RuleLike, Yielded
+from wardplan.core.rules import Cost, RuleLike, Yielded
 from wardplan.core.variables import Domain, In
 from wardplan.models.calendar import WEEKDAYS, Calendar, Day, DayLabel
 from wardplan.models.clocks import Ends
@@ -91,6 +91,7 @@ __all__ = [
     "Calendar",
     "Clause",
     "Clock",
+    "Cost",
     "Count",
     "Data",
     "Date",

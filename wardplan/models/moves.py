@@ -19,7 +19,7 @@ class Gets(IntEnum):
     ANY = 1
     """Any value."""
     NEAR = 2
-    """A value that is a few steps from its own."""
+    """One of the four values on either side of its own in its domain."""
     THEIRS = 3
     """The value that the move's other item had."""
     ALIKE = 4
@@ -68,10 +68,11 @@ class Items:
     Attributes:
         families: The items, in groups of related ones.
         idle: The values of an item that is left out. An item has all of them, or none.
+            Give none if no item can be left out.
     """
 
     families: Sequence[Sequence[Item]]
-    idle: Sequence[int]
+    idle: Sequence[int] = ()
 
 
 @dataclass(frozen=True)

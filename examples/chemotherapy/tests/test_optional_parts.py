@@ -36,7 +36,7 @@ class Extended(Chemotherapy):
     methods = MappingProxyType({"lns": own_lns})
 
     def stages(self):
-        steps = Items([[Item([var]) for var in self.start[:, step]] for step in STEPS], idle=(-1,))
+        steps = Items([[Item([var]) for var in self.start[:, step]] for step in STEPS])
         moves = [
             Move(steps, weight=3, first=[Gets.ANY]),
             Move(steps, weight=1, first=[Gets.THEIRS], partner=[Gets.THEIRS], related=True),

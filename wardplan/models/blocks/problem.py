@@ -61,7 +61,7 @@ class Blocks(BlockVocabulary):
         days: The days on which the rooms are open.
         holder: The variables. `holder[room, day]` is the `number` of the ward that has the room.
 
-    Example:
+    Examples:
         >>> plan = Blocks({
         ...     "start": "2027-03-01",
         ...     "days": 7,

@@ -77,7 +77,7 @@ class Surgery(SurgeryVocabulary):
         surgeons: The surgeons, likewise.
         sessions: Each room on each day that it is open.
 
-    Example:
+    Examples:
         >>> theatres = Surgery({
         ...     "start": "2027-03-01",
         ...     "open": {"start": "08:00", "end": "12:00"},

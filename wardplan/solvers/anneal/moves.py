@@ -50,6 +50,14 @@ def general(search: Search) -> General:
     )
 
 
+def _idle(items: Items) -> Sequence[int]:
+    """The values of an item that is left out. If none can be, they are values that none has."""
+    variables = [item.variables for family in items.families for item in family]
+    return items.idle or [
+        min(x.bounds[0] for x in same) - 1 for same in zip(*variables, strict=True)
+    ]
+
+
 def _padded(numbers: Sequence[int]) -> list[int]:
     if len(numbers) > WIDEST:
         raise ModelError(f"An item that moves may have at most {WIDEST} variables.")
@@ -62,8 +70,9 @@ def offered(moves: Sequence[Move], first_cell: Mapping[Tally, int], old: Values 
     shares = dict.fromkeys((move.items for move in moves), 0.0)
     for move in moves:
         shares[move.items] += move.weight
+    idle = {items: _idle(items) for items in shares}
     if old is not None:
-        moves += [Move(x, share / 2, [Gets.OLD] * len(x.idle)) for x, share in shares.items()]
+        moves += [Move(x, share / 2, [Gets.OLD] * len(idle[x])) for x, share in shares.items()]
     rows: list[list[int]] = []
     needs: list[list[int]] = []
     limits: list[int] = []
@@ -81,7 +90,7 @@ def offered(moves: Sequence[Move], first_cell: Mapping[Tally, int], old: Values 
                     if (at := limits_at.setdefault(id(most), len(limits))) == len(limits):
                         limits += [limit for row in most for limit in row]
                     needs.append([by, first_cell[tally], tally.columns, length, amount, at])
-        places[items] = [start, len(rows) - start, len(items.idle)]
+        places[items] = [start, len(rows) - start, len(idle[items])]
     kinds = [
         [
             *places[m.items],
@@ -91,7 +100,7 @@ def offered(moves: Sequence[Move], first_cell: Mapping[Tally, int], old: Values 
             m.together,
             m.along,
         ]
-        + [x for part in (m.first, m.partner, m.items.idle) for x in _padded(part)]
+        + [x for part in (m.first, m.partner, idle[m.items]) for x in _padded(part)]
         for m in moves
     ]
     whole = sum(move.weight for move in moves)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from wardplan.models.moves import Gets
 from wardplan.solvers.anneal.moves_kernel import Choices, any_value, below, can_take, propose
 
@@ -86,7 +88,10 @@ def _drawn(
         return int(offered.old[variable])
     if how == NEAR and own != idle:
         step = 1 + int(4 * random.random() ** 2)
-        return own + step if random.random() < 0.5 else own - step
+        domain = choices.values[choices.at[variable] : choices.at[variable + 1]]
+        at = np.searchsorted(domain, own) + (step if random.random() < 0.5 else -step)
+        # Past either end it gives a value that the variable cannot take, so the try is lost.
+        return int(domain[at] if 0 <= at < len(domain) else domain[-1] + 1)
     return any_value(choices, random, variable) if how in (ANY, NEAR) else own
 
 

@@ -122,7 +122,9 @@ def _fill(search: Search, explanation: Explanation) -> None:
 
 def _member(entry: Entry) -> Member:
     limit, where = entry.constraint, entry.place()
-    text = entry.says.replace("{amount}", "may not be")
+    text = entry.says
+    if "{amount}" in text:
+        text = f'rules out "{text.replace("{amount}", "...")}"'
     if not text and isinstance(limit, Between) and not limit.relative:
         text = f"needs {limit.demand(entry.unit)}"
     return Member(entry.rule, where, sentence(entry.rule, where, text), entry)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from itertools import count
 
-from wardplan import Cumulative, NoOverlap, Search, cost
+from wardplan import Cumulative, NoOverlap, Search
 from wardplan.methods import Brief, best_attempt
-from wardplan.models import Entry
+from wardplan.models import Cost, Entry
 from wardplan.models.appointments.methods.booker import Booker
 from wardplan.models.appointments.problem import Appointments
 from wardplan.models.appointments.vocabulary import Visit
@@ -19,7 +19,7 @@ _MOST_SERVED = 3000
 # The share of the time that it leaves for the rest of the method.
 _RESERVE = 0.3
 # A `cost` is never met or broken, and a crowded resource is priced in full at each choice.
-_NO_BACKTRACKING = type(cost(0)), NoOverlap, Cumulative
+_NO_BACKTRACKING = Cost, NoOverlap, Cumulative
 
 
 def book_clinic(clinic: Appointments, search: Search, serve: Callable[[Booker], None]) -> Booker:

@@ -37,7 +37,7 @@ class RoomDays(BlockRule):
         rooms: The rooms that count; by default all.
         days: The days that count; by default all.
 
-    Example:
+    Examples:
         >>> rule = RoomDays(wards="Ortho", per="week", min=3)
     """
 

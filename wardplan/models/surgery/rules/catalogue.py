@@ -37,7 +37,7 @@ class AtOnce(SurgeryRule):
         requests: Ids or tags of the requests that it applies to; by default all.
         types: It applies only to these types of operation; by default all.
 
-    Example:
+    Examples:
         >>> rule = AtOnce(types="hip", max=1)
     """
 
@@ -60,7 +60,7 @@ class OperatingTimes(SurgeryRule):
         requests: Ids or tags of the requests that it applies to; by default all.
         types: It applies only to these types of operation; by default all.
 
-    Example:
+    Examples:
         >>> rule = OperatingTimes(requests="child", within={"start": "08:00", "end": "10:00"})
     """
 
