@@ -182,6 +182,11 @@ def _on_trial(
             raise AssertionError(f"On {name} it refused after it had started: {error}") from error
         return None
     result = conclude(search)
+    if result.status == "infeasible":
+        raise AssertionError(
+            f"On {name}, {result.method} says that there is no schedule. "
+            "Either that is false, or the trial's hard rule cannot be met."
+        )
     if result.violations or not result.found:
         broken = "".join(f"\n  {violation.message}" for violation in result.violations)
         outcome = f"handed in an invalid schedule:{broken}" if broken else "found no schedule."

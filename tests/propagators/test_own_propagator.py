@@ -78,3 +78,17 @@ def test_a_propagator_that_removes_a_solution_is_named_and_proves_nothing():
     model.add("Mine", Eager(x))
     with pytest.raises(wp.ModelError, match="Eager"):
         wp.solve(model, "fc-cbj")
+
+
+def test_a_slip_in_a_propagator_is_laid_at_its_line():
+    class Slip(wp.AllDifferent):
+        def violation(self, values):
+            return super().violation(values)
+
+        def propagate(self, domains):
+            domains.minimum()
+
+    model = wp.Model()
+    model.add("Apart", Slip(model.integers("x", 2, 0, 1)))
+    with pytest.raises(wp.InputError, match=r"propagator.py, line \d+: Apart: Slip raised Attr"):
+        wp.solve(model)

@@ -206,3 +206,36 @@ def test_a_job_gives_what_solve_gives_and_raises_what_it_raises(small):
     with pytest.raises(wp.MethodFailed, match="ZeroDivisionError"):
         job.result()
     assert job.best is None
+
+
+@pytest.mark.parametrize(
+    ("slip", "said"),
+    [
+        ("yield 'junk', 3", "no schedule"),
+        ("raise wp.Unsuitable('too big')", "late refused after it had started: too big"),
+        ("run.findings.prove_infeasible()", "contradicts"),
+    ],
+)
+def test_a_slip_after_a_valid_schedule_loses_nothing(slip, said, here):
+    Path("model.py").write_text(f"{MODEL}\ndef late(problem, run):\n    yield [6, 0]\n    {slip}\n")
+    flags = "--method", "model.py:late", "--out", "best.json"
+    assert said in answer("solve", "model.py", *flags, code=2)["errors"][0]
+    assert answer("check", "model.py", "best.json")["objective"] == 12
+    late, exact = answer("compare", "model.py", "--methods", "model.py:late,cpsat")["results"]
+    assert (said in late["error"], exact["objective"]) == (True, 10)
+
+
+def test_a_misspelt_setting_gets_a_note(small):
+    def method(problem, run, *, mode: str = "a"):
+        return [6, 0]
+
+    with pytest.warns(wp.InputWarning, match="Did you mean 'mode'"):
+        wp.solve(small[0], method, options={"mdoe": "b"})
+
+
+def test_an_instance_with_no_schedule_counts_against_no_method(small):
+    model, x, _ = small
+    impossible = model.copy()
+    impossible.add("Too many", x >= 10)
+    study = wp.compare([model, impossible], "cpsat")
+    assert [(row["runs"], row["valid"]) for row in study.summary] == [(1, 1)]

@@ -36,7 +36,8 @@ def guarded(command: Callable[[], int], *, as_json: bool) -> int:
         what = "".join(traceback.format_exception_only(error)).strip().splitlines()[0][:300]
         if isinstance(error, MemoryError):
             what = "the machine ran out of memory. Plan a shorter period, or use fewer workers"
-        text = f"wardplan failed: {what.rstrip('.')}."
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        text = f"wardplan failed: {what.rstrip('.')} ({last.filename}, line {last.lineno})."
         text += f" The traceback is in {path}" if path else ""
         _complain({"errors": [text], "traceback": path}, f"Error: {text}", as_json)
         return FAULT

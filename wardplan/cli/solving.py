@@ -96,7 +96,8 @@ def finish(session: Session, problem: Subject, result: Result) -> int:
             views.print_schedule(session.out, as_problem(problem), result.values)
     terminal.print_result(session.out, result)
     if error := result.stats.get("error"):
-        terminal.say(session.err, f"Error: {error}", "red")
+        label, colour = ("Note", "yellow") if result.found else ("Error", "red")
+        terminal.say(session.err, f"{label}: {error}", colour)
     for path in written:
         session.wrote(path)
     answer = result.to_json()

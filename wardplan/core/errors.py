@@ -32,8 +32,11 @@ class Unsuitable(MethodError):  # noqa: N818
 
 
 class MethodFailed(MethodError):  # noqa: N818
-    """A user's method raised an exception. The message has its traceback, and `__cause__` the
-    exception. `result` is the best that the method had handed in by then, if anything."""
+    """A user's method raised an exception, or handed in something that is no schedule.
+
+    The message has the traceback, and `__cause__` the exception. `result` is the best that the
+    method had handed in by then, if anything.
+    """
 
     result: Any = None
 

@@ -52,7 +52,11 @@ def pin(problem: Subject, path: PathLike, *, encoding: str | None = None) -> Val
             {k: x for k, x in vars(cell).items() if x is not None} for cell in file.kept_blank
         )
         empty = problem.grid.blank if problem.grid else {}
-        blanks = [problem.row_type(**place, **empty) for place in places]
+        try:
+            blanks = [problem.row_type(**place, **empty) for place in places]
+        except InputError:
+            text, fix = "this problem cannot keep a cell empty", "Mark only cells that are filled."
+            refuse(Fault(text, fix, ("kept_blank", i)) for i in range(len(file.kept_blank)))
         try:
             problem.pin_rows([*blanks, *file.kept])
         except InputError as error:

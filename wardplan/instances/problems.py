@@ -189,5 +189,7 @@ def save_problem(problem: Problem[Any], path: PathLike) -> None:
     check_problem_path(path, type(problem))
     if any(entry.role == "pin" for entry in problem.added_to_model()):
         text = "pins of single variables stay in Python. To save them, pin rows with `pin_rows`"
+        if "pins" not in problem.data_type.model_fields:
+            text = f"its pins are not saved, since the problem {problem.kind} has no field `pins`"
         warnings.warn(f"{path}: {text}.", InputWarning, stacklevel=3)
     write_all(problem_files(problem, path))

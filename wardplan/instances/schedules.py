@@ -101,7 +101,7 @@ def read_rows(
     found, document = source(encoding=encoding, kind=kind.kind, **_dates(problem)).read(path)
     if found != kind.kind or SCHEDULE not in document.tree:
         fix = "Give a file that `wardplan solve --out` wrote."
-        raise file_error(path, f"is not a schedule for a {kind.kind} problem", fix)
+        raise file_error(path, f"is not a schedule for the problem {kind.kind}", fix)
     if problem and document.numbers_days:
         labels = {str(day.index): day.id for day in problem.calendar.days}
         for row in (row for row in document.tree[SCHEDULE] if "day" in row):

@@ -106,6 +106,11 @@ class Problem(Staged, QuickStart, Swappable, ABC, Generic[Row]):
         self._own: set[Entry] = set()
         self._applied: list[_Applied] = []
         self.build()
+        # `build` reads the pins itself only if its rules need them first.
+        if (rows := getattr(self.data, "pins", ())) and all(
+            entry.role != "pin" for entry in self.model.entries
+        ):
+            refuse(self.read_pins(rows))
         self._own.update(self.model.entries)
         self.model.making_helpers = True
         for rule in [rules] if isinstance(rules, Rule | RuleData) else rules:
@@ -268,12 +273,12 @@ class Problem(Staged, QuickStart, Swappable, ABC, Generic[Row]):
     def following(self, rows: Sequence[Row], days: Sequence[DayLabel] = (), /) -> Self:
         """The same problem, with the `rows` of the period before as its history. `days` are that
         period's, if they are known."""
-        raise InputError(Fault(f"a {self.kind} problem has no history", "Leave it out."))
+        raise InputError(Fault(f"the problem {self.kind} has no history", "Leave it out."))
 
     def disturb(self, rows: Sequence[Row], events: Any, /) -> Disturbance:
         """The problem after the `events`, an instance of `events_type`, with the schedule `rows`
         as the one to keep close to. See `after`."""
-        raise InputError(Fault(f"a {self.kind} problem has no events", "Solve it with --hint."))
+        raise InputError(Fault(f"the problem {self.kind} has no events", "Solve it with --hint."))
 
     def after(self, rows: Sequence[Row], /, **changes: Any) -> Disturbance:
         """What `disturb` gives when the events come to `changes` of the data. `rows` must fit the

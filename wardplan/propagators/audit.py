@@ -14,15 +14,17 @@ import math
 import random
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from wardplan.core.base import Constraint, Node, Values
-from wardplan.core.errors import ModelError
+from wardplan.core.errors import InputError, ModelError, WardplanError
 from wardplan.core.logic import AllOf
 from wardplan.core.model import Model
 from wardplan.core.variables import Var, VarArray, variables_of
+from wardplan.models.blame import fault_in_code
 from wardplan.propagators.compiler import Compiler
 from wardplan.propagators.domains import run_propagator
 from wardplan.propagators.store import MOST_VALUES, Blame, Store
@@ -212,6 +214,19 @@ class Audit:
             good, bad = (good, middle) if found[0] else (middle, bad)
 
 
+@contextmanager
+def _blaming(constraint: Constraint, rule: str) -> Iterator[None]:
+    """Inside, an exception becomes an InputError at the line of the class's file."""
+    try:
+        yield
+    except (WardplanError, MemoryError):
+        raise
+    except Exception as error:
+        file = inspect.getfile(type(constraint).violation)
+        problem = f"{rule}: {type(constraint).__name__} raised {type(error).__name__}: {error}"
+        raise InputError(fault_in_code(error, file, problem)) from error
+
+
 def audit(model: Model, near: Values | None = None, *, seconds: float = 1) -> None:
     """Raise a ModelError that names the class if one of the user's disagrees with itself.
 
@@ -231,4 +246,5 @@ def audit(model: Model, near: Values | None = None, *, seconds: float = 1) -> No
             done.add((type(constraint), rule))
             samples = max(_FEWEST_SAMPLES, _SAMPLES // len(found))
             tests = Audit(constraint, near, sized=sized, rule=rule)
-            tests.run(samples, now + (deadline - now) / left)
+            with _blaming(constraint, rule):
+                tests.run(samples, now + (deadline - now) / left)

@@ -76,10 +76,13 @@ def print_study(console: Console, study: Study) -> None:
 
 def _print_troubles(console: Console, runs: Sequence[Contender]) -> None:
     """For each method, its first error or invalid schedule."""
-    troubled = (item for item in reversed(runs) if item.error or item.violations)
-    for method, item in reversed({item.result.method: item for item in troubled}.items()):
+    troubles: dict[str, list[str]] = {}
+    for item in runs:
+        error = item.error or item.result.stats.get("error", "")
+        if lines := error.splitlines() or [x.message for x in item.violations]:
+            troubles.setdefault(item.result.method, lines)
+    for method, lines in troubles.items():
         say(console, f"{method}:")
-        lines = item.error.splitlines() if item.error else [x.message for x in item.violations]
         print_lines(console, lines)
 
 

@@ -49,11 +49,17 @@ def summary_table(study: Study) -> Table:
 
 def proof(study: Study) -> str:
     """What the gaps are measured against."""
-    if study.proven == (total := len(study.instances)):
-        return f"Gaps are to the proved optimum, on each of {total} instances."
+    impossible = [instance.name for instance in study.instances if instance.infeasible]
+    aside = f"There is no schedule for {', '.join(impossible)}. " if impossible else ""
+    if not (total := len(study.instances) - len(impossible)):
+        return aside.rstrip()
+    if study.proven == total:
+        each = f"each of {total} instances" if total > 1 else "1 instance"
+        return f"{aside}Gaps are to the proved optimum, on {each}."
     return (
-        f"The optimum is proved on {study.proven} of {total} instances. On the others gaps are to "
-        "the bound, so the true ones are no larger, and they do not count toward the optimal share."
+        f"{aside}The optimum is proved on {study.proven} of {total} instances. On the others gaps "
+        "are to the bound, so the true ones are no larger, and they do not count toward the "
+        "optimal share."
     )
 
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wardplan.core.errors import InternalError, MethodError, MethodFailed, WardplanError
+from wardplan.core.errors import MethodError, MethodFailed, WardplanError
 from wardplan.core.result import Violation
 from wardplan.core.variables import Var
 from wardplan.models.carrying import identity
@@ -99,7 +99,7 @@ def _hand_in(name: str, schedule: Any, run: Search) -> None:
     try:
         values, wrong = read(run.problem or run.model, _on_own_variables(schedule, run), None, 1)
     except (WardplanError, TypeError) as error:
-        raise MethodError(
+        raise MethodFailed(
             f"{name} handed in something that is no schedule: {str(error).rstrip('.')}. "
             "A schedule is a dict from variables to values, a list of rows, or a result."
         ) from None
@@ -128,7 +128,7 @@ def _on_own_variables(schedule: Any, run: Search) -> Any:
 def _watched(name: str, work: Callable[[Callable[[], bool]], None], run: Search) -> None:
     """A user's method need not look at the clock, so it gets a thread that can be left behind."""
     errors: list[BaseException] = []
-    abandoned = threading.Event()
+    abandoned, best_before = threading.Event(), run.findings.best
 
     def guarded() -> None:
         try:
@@ -150,9 +150,17 @@ def _watched(name: str, work: Callable[[Callable[[], bool]], None], run: Search)
             raise_in(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(SystemExit))
             return
     for error in errors:
-        if isinstance(error, MethodError | InternalError | OutOfTime | MemoryError):
+        started = run.findings.best is not best_before
+        if isinstance(error, OutOfTime | MemoryError):
             raise error
-        failure = MethodFailed(f"The method {name} failed:\n{_users_traceback(error)}")
+        if isinstance(error, MethodFailed):
+            failure = MethodFailed(str(error))
+        elif isinstance(error, MethodError) and started:
+            failure = MethodFailed(f"The method {name} refused after it had started: {error}")
+        elif isinstance(error, MethodError):
+            raise error
+        else:
+            failure = MethodFailed(f"The method {name} failed:\n{_users_traceback(error)}")
         failure.result = run.best
         raise failure from error
 

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import inspect
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from functools import partial
 from typing import Any, TypeVar
 
 from wardplan.core import plugins
-from wardplan.core.errors import MethodError, Unsuitable, suggest
+from wardplan.core.errors import InputWarning, MethodError, Unsuitable, suggest
 from wardplan.core.options import Typed, annotations_of, coerce_options, default_options
 from wardplan.instances.code_files import is_code, load_function
 from wardplan.instances.registry import own, problem_types
@@ -121,6 +123,10 @@ def prepare(
             "such as dsa, or spread its runs with `compare`."
         )
     free = given.keys() - default_options(found.function).keys() if found.takes_any_setting else ()
+    for key in free:
+        if close := get_close_matches(key, default_options(found.function), n=1):
+            text = f"{found.name} declares no setting {key!r}. Did you mean {close[0]!r}?"
+            warnings.warn(text, InputWarning, stacklevel=2)
     declared = {key: value for key, value in given.items() if key not in free}
     bound = coerce_options(found.function, declared, f"The method {found.name}")
     _check_kind(found, problem)

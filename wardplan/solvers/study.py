@@ -31,6 +31,11 @@ class Instance:
         decisions = unwrap(self.subject)[0].decisions
         return len(decisions), sum(math.log(len(var.domain)) for var in decisions)
 
+    @property
+    def infeasible(self) -> bool:
+        """Whether the exact solver proved that it has no schedule."""
+        return self.comparison.reference.status == "infeasible"
+
     def fell_short(self, run: Contender) -> bool:
         """Whether another run, or the exact solver, had a better schedule here than this `run`."""
         everyone = (self.comparison.reference, *(x.result for x in self.comparison.results))
@@ -73,8 +78,10 @@ class Study:
     @property
     def summary(self) -> list[dict[str, Any]]:
         """For each method, a dict with its `runs`, how many were `valid`, their mean `gap` and
-        `worst_gap`, the share that were `optimal`, and their mean `seconds`."""
-        rows = summarise(self.results)
+        `worst_gap`, the share that were `optimal`, and their mean `seconds`. Instances
+        that have no schedule do not count, unless all are so."""
+        solvable = [x for x in self.instances if not x.infeasible] or self.instances
+        rows = summarise(run for instance in solvable for run in instance.comparison.results)
         return [{k: x for k, x in row.items() if k not in ("mean", "spread")} for row in rows]
 
     @property

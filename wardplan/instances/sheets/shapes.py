@@ -9,7 +9,7 @@ from functools import cached_property
 from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import BaseModel
+from pydantic import BaseModel, BeforeValidator
 
 from wardplan.models.validation import tags_of
 
@@ -35,12 +35,14 @@ class Shape:
         item: For a list or map, the shape of its items.
         schemas: For an object, its pydantic class; or several, if a tag tells them apart.
         choices: The values allowed, if there are only certain ones.
+        strict: Whether it is a plain tuple, for which one item cannot stand as it can for `Many`.
     """
 
     kind: Kind
     item: Shape | None = None
     schemas: tuple[type[BaseModel], ...] = ()
     choices: tuple[str, ...] = ()
+    strict: bool = False
 
     @property
     def is_table(self) -> bool:
@@ -50,7 +52,10 @@ class Shape:
     @cached_property
     def _each(self) -> list[tuple[list[Any], dict[str, Shape]]]:
         return [
-            (tags_of(x), {key: shape_of(field.annotation) for key, field in x.model_fields.items()})
+            (
+                tags_of(x),
+                {k: shape_of(f.rebuild_annotation()) for k, f in x.model_fields.items()},
+            )
             for x in self.schemas
         ]
 
@@ -94,11 +99,19 @@ def _leaves(annotation: Any) -> list[Any]:
     return [] if annotation is type(None) else [annotation]
 
 
+def _is_prepared(annotation: Any) -> bool:
+    """Whether a validator of its own sees the value before the type does."""
+    is_wrapper = get_origin(annotation) in (Annotated, Union, UnionType)
+    return isinstance(annotation, BeforeValidator) or (
+        is_wrapper and any(map(_is_prepared, get_args(annotation)))
+    )
+
+
 def shape_of(annotation: Any) -> Shape:
     leaves = _leaves(annotation)
     origin, parts = get_origin(leaves[0]), get_args(leaves[0])
     if origin is tuple:
-        return Shape("list", shape_of(parts[0]))
+        return Shape("list", shape_of(parts[0]), strict=not _is_prepared(annotation))
     if origin is dict:
         return Shape("map", shape_of(parts[1]))
     if origin is Literal:

@@ -69,7 +69,8 @@ class Tidier:
         if isinstance(value, list):
             return [self.tidy(item, shape.item, (*path, i)) for i, item in enumerate(value)]
         if shape.kind == "list":
-            return self.tidy(value, shape.item, path)
+            item = self.tidy(value, shape.item, path)
+            return [item] if self.in_cells and shape.strict and not shape.is_table else item
         if isinstance(value, dict):
             tagged = {k: self._tag(x, shape, k) for k, x in value.items()}
             fields = dict.fromkeys(value, shape.item) if shape.item else shape.fields_of(tagged)
