@@ -37,7 +37,6 @@ from wardplan.models.problem import Problem, Subject, unwrap
 from wardplan.propagators import checker
 from wardplan.reports.content import Report
 from wardplan.reports.study import save_study
-from wardplan.solvers.minizinc.writer import Writer
 from wardplan.solvers.reading import Schedule as Schedule
 from wardplan.solvers.reading import read as read
 from wardplan.solvers.registry import MethodLike
@@ -283,6 +282,8 @@ def save(problem: Subject | Study, path: PathLike, schedule: Schedule | None = N
     elif not isinstance(problem, Problem | Model):
         raise ModelError("Give the problem first, as in save(roster, 'roster.json', result).")
     elif is_model_file(path):
+        from wardplan.solvers.minizinc.writer import Writer
+
         write_atomically(path, Writer(unwrap(problem)[0]).text())
     elif schedule is None:
         if isinstance(problem, Model):

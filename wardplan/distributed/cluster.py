@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import asyncio
 import logging
 import os
 import pickle
@@ -170,6 +169,7 @@ class Cluster:
 
     def result(self, future: Any, tick: Callable[[], None]) -> Any:
         """Wait for the value of `future`. `tick` is called meanwhile, and may raise to give up."""
+        import asyncio  # Slow to import, and most commands use no cluster.
 
         async def fetch() -> Any:
             return await self.client.gather(future, asynchronous=True)

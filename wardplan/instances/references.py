@@ -87,6 +87,8 @@ def resolve_names(document: Document, table: str, row: Shape, data: Data) -> Non
         for i, x in enumerate(given if isinstance(given, list) else ())
         if isinstance(x, dict)
     ]
+    if not rows:
+        return
     lists: dict[str, _List] = {}
     for key, item, name in _items(data, frozenset()):
         lists.setdefault(key, _List()).add(item, name)

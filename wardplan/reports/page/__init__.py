@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Any
-
-import jinja2
+from typing import TYPE_CHECKING, Any
 
 from wardplan.reports.content import Report
 from wardplan.reports.page.geometry import charts, heading, load, progress
+
+if TYPE_CHECKING:
+    import jinja2
 
 
 @cache
 def template(name: str) -> jinja2.Template:
     """A page's template, in which all text is escaped."""
+    import jinja2  # Slow to import, and most commands write no page.
+
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__, "."),
         autoescape=True,
