@@ -27,7 +27,8 @@ _CAREFUL_ROUNDS = 4
 # CP-SAT's deterministic seconds for a part.
 _PART_EFFORT = 1.0
 _FIRST_SECONDS, _POLISH_SECONDS = 3.0, 0.3
-_MOST_POLISHED_WHOLE = 60
+# A model this small is polished whole, and its proof nearly always comes before the time is up.
+_MOST_POLISHED_WHOLE, _WHOLE_SECONDS = 60, 2.0
 
 
 def least_change(run: Search) -> None:
@@ -129,11 +130,11 @@ class _Widening:
 
     def _polish(self, region: Indices) -> None:
         """Among the repairs with fewest changes, find a cheap one."""
+        if self.search.structure.movable.sum() <= _MOST_POLISHED_WHOLE:
+            cpsat(self.search.within(_WHOLE_SECONDS, workers=1))
+            return
         search = self.search.within(_POLISH_SECONDS, workers=1)
         assert search.findings.best
-        if search.structure.movable.sum() <= _MOST_POLISHED_WHOLE:
-            cpsat(search)
-            return
         program = Program(search, self._free(region), search.findings.best.values)
         program.add_entries(self.scorer.touching(region))
         for rank in range(1, self.last_rank + 1):
