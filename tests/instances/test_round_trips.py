@@ -150,3 +150,13 @@ def test_the_schema_takes_each_example_and_refuses_a_misspelt_key(name, here):
     jsonschema.validate(tree, schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(tree | {"ruels": []}, schema)
+
+
+@pytest.mark.parametrize("name", ["ward.xlsx", "ward"])
+def test_ids_that_look_like_totals_or_headings_are_kept(name, here):
+    ids = ["Ada", "Consultants", "Total", "Band 6", "NB: x", "Ben", "6 nurses"]
+    shifts = [{"id": "E", "start": "07:00", "end": "15:00"}]
+    staff = [{"id": each} for each in ids]
+    roster = Roster({"start": "2027-03-01", "days": 2, "shifts": shifts, "staff": staff})
+    wp.save(roster, name)
+    assert wp.load(name).data == roster.data

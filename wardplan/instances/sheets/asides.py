@@ -65,11 +65,20 @@ _VACANCY = re.compile(
 )
 _FIGURE = re.compile(r"-?\d[\d.,:]*%?(?: \w+)?")
 _SENTENCE_WORDS = 5
+# As a row's tags, this says that it is data whatever its id.
+NO_TAGS = "[]"
 
 
 class _Verdict(NamedTuple):
     what: str
     is_sure: bool = True
+
+
+def may_seem_an_aside(name: str) -> bool:
+    """Whether a row with this id and little else could be passed over."""
+    wordings = _TOTAL, _PERHAPS_TOTAL, _SUMMED, _COUNT, _GROUP, _PERHAPS_GROUP, _FOOTNOTE
+    is_long = len(name.split()) >= _SENTENCE_WORDS - 1
+    return is_long or any(wording.fullmatch(name) for wording in wordings)
 
 
 def label_of(cells: Cells) -> str | None:
@@ -131,6 +140,8 @@ class _Table:
     def judge(self, position: int, items_above: int) -> tuple[str, _Verdict | None]:
         """A row's label, and what the row seems to be if it is not plainly data."""
         cells = self._rows[position][1]
+        if "tags" in cells and cells["tags"][0] == NO_TAGS:
+            return "", None
         if self._is_total(position, texts := _texts(cells)):
             return texts[0], _Verdict("a total")
         if self._is_remark(position):

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from wardplan.core.errors import Fault, InputError
+from wardplan.instances.sheets.asides import NO_TAGS, may_seem_an_aside
 from wardplan.instances.sheets.reading import PARENT, SETTINGS, table_names
 from wardplan.instances.sheets.shapes import Shape
 from wardplan.instances.sheets.sheet import FORMULA
@@ -62,6 +63,13 @@ def as_table(rows: Sequence[Mapping[str, Any]], columns: Iterable[str]) -> Table
     return [header, *([cell_for(row.get(key)) for key in header] for row in rows)]
 
 
+def _mark_as_data(rows: list[dict[str, Any]]) -> None:
+    """So that a bare row with an id such as "Consultants" is not read back as a heading."""
+    for row in rows:
+        if not (row.get("name") or row.get("tags")) and may_seem_an_aside(str(row.get("id", ""))):
+            row["tags"] = NO_TAGS
+
+
 def lay_out(tree: Mapping[str, Any], root: Shape) -> dict[str, Table]:
     settings, names = dict(_flat(tree, root)), list(table_names(root))
     rows: dict[str, list[dict[str, Any]]] = {name: [] for name in names}
@@ -88,6 +96,8 @@ def lay_out(tree: Mapping[str, Any], root: Shape) -> dict[str, Table]:
     for name in names:
         shape = root.at(name) or root
         columns = _columns(shape.item) if shape.item and shape.is_table else ["id", "value"]
+        if (tags := shape.at("tags")) and tags.kind == "list":
+            _mark_as_data(rows[name])
         first = [key for row in rows[name][:1] for key in row][:1]
         tables[name] = as_table(rows[name], [*[PARENT] * ("." in name), *first, *columns])
     return tables
