@@ -33,7 +33,8 @@ def test_wide_domains_are_handled_by_ranges():
     model.add("r", [wp.count([x, y], [17, 900_000]) == 1, wp.distinct_count([x, y]) == 2, x > y])
     model.maximize(y - x // 1000)
     result = wp.solve(model, "cpsat")
-    assert (result.status, result[x], result[y]) == ("optimal", 900_001, 900_000)
+    # Any x from 900,001 to 900,999 is as good.
+    assert (result.status, result[x] // 1000, result[y]) == ("optimal", 900, 900_000)
 
 
 def test_a_long_soft_automaton_does_not_exhaust_the_stack():
