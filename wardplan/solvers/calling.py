@@ -151,18 +151,20 @@ def _watched(name: str, work: Callable[[Callable[[], bool]], None], run: Search)
             return
     for error in errors:
         started = run.findings.best is not best_before
-        if isinstance(error, OutOfTime | MemoryError):
+        refused = isinstance(error, MethodError) and not isinstance(error, MethodFailed)
+        if isinstance(error, OutOfTime | MemoryError) or (refused and not started):
             raise error
-        if isinstance(error, MethodFailed):
-            failure = MethodFailed(str(error))
-        elif isinstance(error, MethodError) and started:
-            failure = MethodFailed(f"The method {name} refused after it had started: {error}")
-        elif isinstance(error, MethodError):
-            raise error
-        else:
-            failure = MethodFailed(f"The method {name} failed:\n{_users_traceback(error)}")
+        failure = MethodFailed(_what_went_wrong(name, error))
         failure.result = run.best
         raise failure from error
+
+
+def _what_went_wrong(name: str, error: BaseException) -> str:
+    if isinstance(error, MethodFailed):
+        return str(error)
+    if isinstance(error, MethodError):
+        return f"The method {name} refused after it had started: {error}"
+    return f"The method {name} failed:\n{_users_traceback(error)}"
 
 
 def _users_traceback(error: BaseException) -> str:

@@ -122,9 +122,10 @@ def prepare(
             f"{found.name} has no agents to put on a cluster. Leave the cluster out, use a method "
             "such as dsa, or spread its runs with `compare`."
         )
-    free = given.keys() - default_options(found.function).keys() if found.takes_any_setting else ()
+    known = default_options(found.function)
+    free = given.keys() - known.keys() if found.takes_any_setting else ()
     for key in free:
-        if close := get_close_matches(key, default_options(found.function), n=1):
+        if close := get_close_matches(key, known, n=1):
             text = f"{found.name} declares no setting {key!r}. Did you mean {close[0]!r}?"
             warnings.warn(text, InputWarning, stacklevel=2)
     declared = {key: value for key, value in given.items() if key not in free}
